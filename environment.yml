@@ -1,0 +1,7 @@
+name: lifetab
+channels: [conda-forge]
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - pip:
+      - --require-hashes -r requirements.lock

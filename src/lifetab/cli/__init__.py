@@ -1,0 +1,26 @@
+"""The `lifetab` command. Each subcommand is a module that imports heavy libraries when it runs."""
+
+import os
+import sys
+
+import typer
+
+from lifetab.cli import read
+from lifetab.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(read.read)
+
+
+@app.callback()
+def _about() -> None:
+    """Reproducible life tables. Exit status: 0 good, 1 a check failed, 2 bad input or usage."""
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app()
+    except (InputError, OSError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,77 @@
+"""Deaths and exposure by year and age: what every stage after reading works on."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from lifetab.arrays import Array, IntArray, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Ages:
+    """Consecutive age groups. Only the last may be open, and its width is then infinite."""
+
+    start: IntArray
+    width: Array
+
+    @classmethod
+    def single(cls, first: int, last: int, *, open_ended: bool = False) -> Self:
+        return cls.from_starts(np.arange(first, last + 1), last_width=np.inf if open_ended else 1)
+
+    @classmethod
+    def from_starts(cls, start: IntArray | list[int], *, last_width: float = np.inf) -> Self:
+        return cls(np.asarray(start), np.append(np.diff(start), last_width).astype(float))
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, which: slice | Mask | IntArray) -> Self:
+        return type(self)(self.start[which], self.width[which])
+
+    @property
+    def closed(self) -> Mask:
+        return np.isfinite(self.width)
+
+    @property
+    def mid(self) -> Array:
+        """The middle of each group. An open group sits half a year above its start."""
+        return self.start + np.where(self.closed, self.width, 1) / 2
+
+    @property
+    def are_single(self) -> bool:
+        return bool((self.width[self.closed] == 1).all())
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Deaths and central exposure of one population and sex, each shaped (year, age).
+
+    Years rise and may have gaps. A cell without data has no exposure and no deaths.
+    `completeness` is the share of `deaths` that was registered: only those carry sampling noise.
+    """
+
+    ages: Ages
+    years: IntArray
+    deaths: Array
+    exposure: Array
+    completeness: Array | float = 1.0
+
+    @property
+    def rates(self) -> Array:
+        """Crude central rates; NaN where there is no exposure."""
+        return self.deaths / np.where(self.exposure > 0, self.exposure, np.nan)
+
+    def select(
+        self, *, years: slice | Mask = slice(None), ages: slice | Mask = slice(None)
+    ) -> Self:
+        def cut(values: Array | float) -> Array:
+            return np.broadcast_to(values, self.exposure.shape)[years][:, ages]
+
+        return type(self)(
+            self.ages[ages],
+            self.years[years],
+            cut(self.deaths),
+            cut(self.exposure),
+            cut(self.completeness),
+        )

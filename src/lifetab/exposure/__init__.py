@@ -1,0 +1,1 @@
+"""Tidy counts, censuses and records to deaths and exposure."""

@@ -1,0 +1,1 @@
+"""Smoothers, laws, closure and tests of fit."""

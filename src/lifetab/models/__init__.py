@@ -1,0 +1,1 @@
+"""Lee-Carter and its relatives, factor models and laws through time."""

@@ -1,0 +1,1 @@
+"""The stages: each applies its slice of a study to the library."""

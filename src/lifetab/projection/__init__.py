@@ -1,0 +1,1 @@
+"""Time series, bootstrap, back-test and clustering."""

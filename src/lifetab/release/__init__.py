@@ -1,0 +1,1 @@
+"""Provenance, versions, audit and exports."""

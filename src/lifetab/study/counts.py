@@ -1,0 +1,46 @@
+"""The inputs and settings that lead to deaths and exposure."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from lifetab.study.reading import Source
+from lifetab.study.records import Records
+from lifetab.study.section import Age, AgeSpan, Section, Year, YearSpan
+
+
+class DeathsSource(Source):
+    """An input file of deaths."""
+
+
+class PopulationSource(Source):
+    """An input file of people alive at a date."""
+
+
+class CountsSettings(Section):
+    ages: AgeSpan | None = None
+    """First and last age. Others are dropped, not pooled. Default: all."""
+    years: YearSpan | None = None
+    """First and last year. A missing end is an error, a gap inside a warning. Default: all."""
+    exclude_years: list[Year] = Field(default_factory=list)
+    """Years to treat as if the files lacked them."""
+    pool_from: Age | None = None
+    """Makes this age and all above it one open group."""
+    pool_years: bool = False
+    """Adds all years into one table, which carries the last year."""
+    age_groups: Literal["keep", "split"] = "keep"
+    """Whether age groups stay as they are, or are split to single ages."""
+    deaths: DeathsSource | None = None
+    """Deaths. Goes with `exposure` or `population`."""
+    exposure: Source | None = None
+    """Person-years lived."""
+    population: PopulationSource | None = None
+    """Population estimates or censuses."""
+    births: Source | None = None
+    """Births, to carry cohorts between censuses."""
+    completeness: Annotated[float, Field(gt=0, le=1)] | Source | None = None
+    """The share of deaths that is registered: a number, or a file by year, sex and age band."""
+    records: Records | None = None
+    """Individual records, in place of counts."""
+    rates: Source | None = None
+    """A finished table, in place of counts."""

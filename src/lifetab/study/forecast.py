@@ -1,0 +1,131 @@
+"""The sections `model`, `projection`, `bootstrap` and `backtest`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from lifetab.study.reading import Source
+from lifetab.study.section import Section, Year, YearSpan
+
+Order = Annotated[int, Field(ge=0, le=5)]
+
+
+class Recommended(Section):
+    """Recent trends that fade to the long-run ones, with intervals sized from past errors."""
+
+    method: Literal["recommended"] = "recommended"
+
+
+class NoChange(Section):
+    """The last rates, held constant. A baseline."""
+
+    method: Literal["no_change"]
+
+
+class IndexModel(Section):
+    fit_to: Literal["counts", "graduated"] = "counts"
+    """Fit to the counts, or to the rates after graduation and closure."""
+
+
+class LeeCarter(IndexModel):
+    """ln m = a(x) + b(x) k(t)."""
+
+    method: Literal["lee_carter"]
+    fit: Literal["poisson", "binomial", "svd", "wls"] = "poisson"
+    """The estimator. `wls` is least squares on ln m, weighted by deaths."""
+    match: Literal["none", "deaths", "life_expectancy"] = "none"
+    """Solve k again so that each year's fit gives this observed figure."""
+    shared_index: bool = False
+    """One k for both sexes."""
+
+
+class LiLee(IndexModel):
+    """A common factor, plus one for each series that dies away (Li and Lee 2005)."""
+
+    method: Literal["li_lee"]
+    across: Literal["sexes", "populations"] = "sexes"
+    """Which series share the common factor."""
+
+
+class Factor(IndexModel):
+    """The dynamic factor model of Alonso (2008)."""
+
+    method: Literal["factor"]
+    form: Literal["mf1", "mf2", "mf1e", "mf2e", "auto"] = "auto"
+    """One or two factors; `e` also projects each age's own series. `auto` picks by back-test."""
+
+
+class LawThroughTime(IndexModel):
+    """A law fitted to each year, with its parameters projected as time series."""
+
+    method: Literal["law"]
+    law: Literal["gompertz", "makeham", "weibull", "kannisto", "heligman_pollard"] = "gompertz"
+    """The law. All but Heligman-Pollard describe adults only, so set `ages`."""
+
+
+class ReductionFactors(Section):
+    """The study's own table, carried forward by another study's improvement scale."""
+
+    method: Literal["reduction_factors"]
+    study: str | None = None
+    """The study whose projection gives the trend. It is built first."""
+    population: str | None = None
+    """Which of its populations, if it has several."""
+    scale: Source | None = None
+    """The `improvement.csv` of a release, in place of `study`."""
+
+    @model_validator(mode="after")
+    def _one_trend(self) -> Self:
+        if (self.study is None) == (self.scale is None):
+            raise ValueError("give either `study` or `scale`")
+        return self
+
+
+SelfContainedModel = Recommended | NoChange | LeeCarter | LiLee | Factor | LawThroughTime
+Model = Annotated[SelfContainedModel | ReductionFactors, Field(discriminator="method")]
+
+
+class Projection(Section):
+    to: Year | None = None
+    """The last year of the projected period tables. Default: 30 years after the data."""
+    index: Literal["random_walk", "arima", "vari"] = "random_walk"
+    """The time series of a model's indices. `vari` projects several of them jointly."""
+    order: tuple[Order, Annotated[int, Field(ge=0, le=2)], Order] | None = None
+    """ARIMA's p, d and q. Default: d by KPSS, then p and q by `criterion`."""
+    criterion: Literal["aicc", "aic", "bic"] = "aicc"
+    """What chooses the ARIMA order."""
+    outliers: bool = False
+    """Find additive, transitory and level-shift outliers in the indices."""
+    jump_off: Literal["fitted", "observed", "smoothed"] = "fitted"
+    """The rates from which a model with indices starts."""
+    cohorts: YearSpan | None = None
+    """First and last year of birth of the cohort tables. Each is followed to the last age."""
+
+
+class Bootstrap(Section):
+    method: Literal["auto", "poisson", "binomial", "residual", "sieve", "none"] = "auto"
+    """`auto` is `poisson`, or `residual` above a dispersion of 2. `none` gives no intervals."""
+    replicates: Annotated[int, Field(ge=20, le=100_000)] = 1000
+    """The number of simulated paths."""
+    seed: Annotated[int, Field(ge=0)] = 1
+    """With the population and the sex, it fixes every random draw."""
+
+
+class Backtest(Section):
+    origins: Annotated[list[Year], Field(min_length=1)]
+    """The last year that each trial fit may see."""
+    horizon: Annotated[int, Field(ge=1, le=100)] = 5
+    """How many years ahead to score."""
+    models: list[Annotated[SelfContainedModel, Field(discriminator="method")]] = Field(
+        default_factory=list
+    )
+    """Models to score beside the study's own, Lee-Carter and no change."""
+    replicates: Annotated[int, Field(ge=20, le=100_000)] = 300
+    """The number of simulated paths from each origin."""
+
+
+class Clusters(Section):
+    year: Year | None = None
+    """The year whose densities of life expectancy are compared. Default: the last projected."""
+    groups: Annotated[int, Field(ge=1)] = 8
+    """The number of clusters."""

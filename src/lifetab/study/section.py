@@ -1,0 +1,36 @@
+"""What every section of a study file has in common."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+Sex = Literal["female", "male", "total"]
+Age = Annotated[int, Field(ge=0, le=130)]
+Year = Annotated[int, Field(ge=1600, le=2300)]
+
+
+def _rising(span: tuple[int, int]) -> tuple[int, int]:
+    if span[0] > span[1]:
+        raise ValueError(f"write the lower end first: [{span[1]}, {span[0]}]")
+    return span
+
+
+AgeSpan = Annotated[tuple[Age, Age], AfterValidator(_rising)]
+YearSpan = Annotated[tuple[Year, Year], AfterValidator(_rising)]
+
+
+class Section(BaseModel):
+    """A docstring under each key becomes its line in the study file's reference."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+    def options(self) -> dict[str, Any]:
+        """The keys beside `method`, as keyword arguments for the function that it names."""
+        return {key: value for key, value in self if key != "method"}

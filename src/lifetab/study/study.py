@@ -1,0 +1,126 @@
+"""The study: everything that an actuary decides, in one file."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, Field, model_validator
+
+from lifetab.study.closure import Closure, Kannisto, LifeTableSettings
+from lifetab.study.counts import CountsSettings
+from lifetab.study.forecast import Backtest, Bootstrap, Clusters, Model, Projection
+from lifetab.study.graduation import Graduation, Whittaker
+from lifetab.study.reading import Origin, Source
+from lifetab.study.section import Age, AgeSpan, Section, Sex, Year
+from lifetab.study.valuation import Valuation
+
+INPUT_SETS = ({"deaths", "exposure"}, {"deaths", "population"}, {"records"}, {"rates"})
+
+
+class Override(Section):
+    population: str | None = None
+    """The population that it applies to. Default: all."""
+    sex: Sex | None = None
+    """The sex that it applies to. Only `graduation` can differ by sex."""
+    ages: AgeSpan | None = None
+    """In place of the study's `ages`."""
+    pool_from: Age | None = None
+    """In place of the study's `pool_from`."""
+    graduation: Graduation | None = None
+    """In place of the study's `graduation`."""
+    closure: Closure | None = None
+    """In place of the study's `closure`."""
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return {k: v for k, v in self if v is not None and k not in ("population", "sex")}
+
+    @model_validator(mode="after")
+    def _sexes_share_their_ages(self) -> Self:
+        if self.sex and set(self.changes) - {"graduation"}:
+            raise ValueError("only `graduation` can differ by sex; leave `sex` out for the rest")
+        return self
+
+
+class Study(CountsSettings):
+    name: str = Field(exclude=True)
+    title: str | None = None
+    """The heading of the report. Default: the study's name."""
+    language: Literal["en", "es"] = "en"
+    """The language of the report and the workbook."""
+    simulated: bool = False
+    """Marks the data as simulated in the report and the provenance."""
+    populations: Annotated[list[str], Field(min_length=1)] | None = None
+    """Fills `{population}` in paths, or filters a column. Default: the study's name."""
+    sexes: list[Sex] = Field(["female", "male"], min_length=1)
+    """`total` may be added, or stand alone."""
+    shock_years: list[Year] | None = None
+    """Years that stay in the observed tables but have no weight in the model. `[]` says none."""
+    graduation: Graduation = Whittaker()
+    """How crude rates are smoothed. The default for `rates` is `none`."""
+    closure: Closure = Kannisto()
+    """How the oldest ages are completed. The default for `rates` is `none`."""
+    life_table: LifeTableSettings = LifeTableSettings()
+    """How rates become a table."""
+    overrides: list[Override] = Field(default_factory=list)
+    """Settings for one population or sex. Later entries win."""
+    model: Model | None = None
+    """The mortality model. Without this and `projection`, there are period tables only."""
+    projection: Projection | None = None
+    """How far, and how, the model is carried forward."""
+    bootstrap: Bootstrap | None = None
+    """How the intervals are simulated."""
+    backtest: Backtest | None = None
+    """Trial forecasts from past years, scored on what followed."""
+    clusters: Clusters | None = None
+    """Groups the populations by their forecast densities."""
+    reference: Source | None = None
+    """A finished table to compare with."""
+    valuation: Valuation | None = None
+    """Annuities, insurances and premiums."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_that_depend_on_other_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        defaults: dict[str, Any] = {"title": given.get("name")}
+        if given.get("rates") is not None:
+            defaults |= {"graduation": {"method": "none"}, "closure": {"method": "none"}}
+        if any(given.get(key) is not None for key in ("model", "projection")):
+            defaults |= {"model": {}, "projection": {}, "bootstrap": {}}
+        study = defaults | {key: value for key, value in given.items() if value is not None}
+        methods = {"graduation": "whittaker", "closure": "kannisto", "model": "recommended"}
+        for section, method in methods.items():
+            if isinstance(study.get(section), dict):
+                study[section] = {"method": method} | study[section]
+        return study
+
+    @model_validator(mode="after")
+    def _one_set_of_inputs(self) -> Self:
+        given = {key for keys in INPUT_SETS for key in keys if getattr(self, key)}
+        if given not in INPUT_SETS:
+            raise ValueError(
+                f"the inputs are {', '.join(sorted(given)) or 'missing'}. Give `deaths` with "
+                "`exposure`, `deaths` with `population`, `records` or `rates`"
+            )
+        return self
+
+    def for_series(self, population: str, sex: str | None = None) -> Self:
+        """The study as it applies to one population, and perhaps one sex."""
+        changes: dict[str, Any] = {}
+        for override in self.overrides:
+            if override.population in (None, population) and override.sex in (None, sex):
+                changes |= override.changes
+        return self.model_copy(update=changes)
+
+    def origins(self) -> dict[str, Origin]:
+        """Every input file's settings, by its dotted key."""
+        return dict(_origins(self, ""))
+
+
+def _origins(section: BaseModel, prefix: str) -> Iterator[tuple[str, Origin]]:
+    for key, value in section:
+        if isinstance(value, Origin):
+            yield prefix + key, value
+        if isinstance(value, BaseModel):
+            yield from _origins(value, f"{prefix}{key}.")

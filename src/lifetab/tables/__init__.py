@@ -1,0 +1,1 @@
+"""Life tables, cohort tables and actuarial values."""

@@ -1,0 +1,35 @@
+import os
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import pandas as pd
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real files and reference values, which the repository may not hold."""
+    default = Path(__file__).parents[2] / "shared"
+    folder = Path(os.environ.get("LIFETAB_SHARED", default)).resolve()
+    if not (folder / "data").is_dir():
+        reason = f"no real data in {folder}; set LIFETAB_SHARED"
+        (pytest.fail if os.environ.get("LIFETAB_REQUIRE_SHARED") else pytest.skip)(reason)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def peer(shared):
+    """peer(case, name): the R packages' values, in the order of their index."""
+    table = pd.read_csv(shared / "reference" / "peers.csv")
+
+    def values(case, name):
+        found = table[(table["case"] == case) & (table["name"] == name)]["value"].to_numpy()
+        assert len(found), f"no reference values for {case} {name}"
+        return found
+
+    return values

@@ -1,0 +1,29 @@
+"""HMD counts for tests and benchmarks, parsed apart from the readers under test."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from lifetab.counts import Ages, Counts
+
+# The 19 countries of Alonso (2008).
+ALONSO = "AUS AUT BEL BGR CAN CHE CZE DNK ESP FIN FRATNP HUN JPN NLD NOR PRT SVK SWE USA".split()  # noqa: SIM905
+
+
+@cache
+def hmd_file(shared, country, name):
+    return pd.read_csv(shared / "data" / "hmd" / country / f"{name}.txt", sep=r"\s+", skiprows=2)
+
+
+def hmd_counts(shared, country, sex, years=(0, 9999), ages=(0, 110)):
+    deaths, exposure = (hmd_file(shared, country, name) for name in ("Deaths_1x1", "Exposures_1x1"))
+    counts = Counts(
+        Ages.single(0, 110, open_ended=True),
+        deaths["Year"].unique(),
+        *(table[sex.title()].to_numpy(float).reshape(-1, 111) for table in (deaths, exposure)),
+    )
+    return counts.select(
+        years=(counts.years >= years[0]) & (counts.years <= years[1]),
+        ages=np.isin(counts.ages.start, range(ages[0], ages[1] + 1)),
+    )
