@@ -1,0 +1,151 @@
+"""Reads a study file, and turns what is wrong with it into a message with its line."""
+
+import difflib
+import re
+import typing
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from lifetab.errors import InputError
+from lifetab.study.study import Study
+
+MAX_BYTES = 1_000_000
+MAX_VALUES = 100_000
+
+
+def load_study(path: Path, name: str | None = None) -> Study:
+    """The study in `path`. Its name is the file's stem unless given."""
+    text = _text(path)
+    try:
+        root = yaml.compose(text, _Loader)
+        _check_keys(root, path)
+        given = yaml.load(text, _Loader)
+    except (yaml.YAMLError, RecursionError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        mark = getattr(error, "problem_mark", None)
+        raise InputError(
+            f"{path}{f', line {mark.line + 1}' if mark else ''}: this is not valid YAML "
+            f"({getattr(error, 'problem', error)}). Indent with spaces, close every bracket, and "
+            "put quotes around text that holds a colon, a comma or a brace."
+        ) from None
+    if not isinstance(given, dict):
+        raise InputError(f"{path}: a study is a list of `key: value` lines. See docs/study.md.")
+    if "name" in given:
+        raise InputError(f"{path}: a study's name is its file's. Write `title` for a heading.")
+    try:
+        return Study.model_validate(given | {"name": name or path.stem})
+    except ValidationError as error:
+        problems = {}
+        for problem in sorted(error.errors(), key=lambda p: -len(p["loc"])):
+            line, key = _locate(root, problem)
+            place = f"{path}, line {line}, `{key}`" if key else f"{path}"
+            problems.setdefault((line, key), f"{place}: {_explain(problem)}.")
+        raise InputError("\n".join(text for _, text in sorted(problems.items()))) from None
+
+
+class _Loader(yaml.SafeLoader):
+    """YAML 1.1 reads NO, Norway's code, as false, and 024 as twenty. Here they stay text."""
+
+    def boolean(self, node: yaml.ScalarNode) -> bool | str:
+        return {"true": True, "false": False}.get(node.value.lower(), node.value)
+
+    def integer(self, node: yaml.ScalarNode) -> int | str:
+        return int(node.value) if re.fullmatch(r"-?(0|[1-9][\d_]*)", node.value) else node.value
+
+
+_Loader.add_constructor("tag:yaml.org,2002:bool", _Loader.boolean)
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.integer)
+
+
+def _text(path: Path) -> str:
+    if not path.is_file():
+        raise InputError(f"{path}: no such study file. Check `studies` in the config.")
+    if path.stat().st_size > MAX_BYTES:
+        raise InputError(f"{path}: too large for a study file (over {MAX_BYTES:,} bytes).")
+    raw = path.read_bytes()
+    try:
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", errors="replace")
+
+
+def _check_keys(root: yaml.Node | None, path: Path) -> None:
+    """YAML keeps the last of two equal keys in silence, and aliases can multiply without end."""
+    pending = [root]
+    for count, node in enumerate(pending):
+        if count > MAX_VALUES or len(pending) > MAX_VALUES:
+            raise InputError(f"{path}: more than {MAX_VALUES:,} values. Remove the aliases.")
+        if isinstance(node, yaml.SequenceNode):
+            pending += node.value
+        elif isinstance(node, yaml.MappingNode):
+            seen = set()
+            for key, value in node.value:
+                if str(key.value) in seen:
+                    raise InputError(
+                        f"{path}, line {key.start_mark.line + 1}: `{key.value}` is given twice. "
+                        "Keep one."
+                    )
+                seen.add(str(key.value))
+                pending.append(value)
+
+
+def _locate(node: yaml.Node, problem: Any) -> tuple[int, str]:
+    """The line and dotted key. Pydantic's path also holds type names, which the file lacks."""
+    line, keys = 0, []
+    for step in problem["loc"]:
+        if isinstance(node, yaml.SequenceNode) and isinstance(step, int) and step < len(node.value):
+            node = node.value[step]
+            line = node.start_mark.line
+        elif isinstance(node, yaml.MappingNode):
+            for key, value in node.value:
+                if key.value == step:
+                    line, node = key.start_mark.line, value
+                    keys.append(step)
+    return line + 1, ".".join(keys)
+
+
+def _explain(problem: Any) -> str:
+    kind, last = problem["type"], problem["loc"][-1] if problem["loc"] else ""
+    if kind == "extra_forbidden":
+        return f"unknown key. {_suggest(str(last), problem['loc'][0] if problem['loc'][1:] else '')}"
+    if kind == "missing":
+        return f"`{last}` is missing" if isinstance(last, str) else "a value is missing"
+    if kind == "union_tag_invalid":
+        context = problem["ctx"]
+        return f"there is no method '{context['tag']}'. Choose from {context['expected_tags']}"
+    if kind == "union_tag_not_found":
+        return "name a method, as in {method: ...}"
+    if kind == "value_error":
+        return str(problem["ctx"]["error"])
+    if kind in ("model_type", "model_attributes_type", "dict_type"):
+        return f"write this as {{key: value, ...}}, not as {problem['input']!r:.60}"
+    wanted = problem["msg"].replace("Input should be", "should be").replace("tuple", "list")
+    return f"{wanted[0].lower()}{wanted[1:]}, not {problem['input']!r:.60}"
+
+
+def _suggest(key: str, section: str) -> str:
+    known = sorted(set(_keys(Study, "")))
+    here = [name for place, name in known if place == section]
+    if key in here:
+        return "It does not go with this method or input; see docs/study.md"
+    if homes := [f"under `{place}`" if place else "at the top" for place, n in known if n == key]:
+        return f"It belongs {' or '.join(homes[:3])}"
+    if close := difflib.get_close_matches(key, here, n=1):
+        return f"Did you mean `{close[0]}`? If not, remove it"
+    return f"The keys here are {', '.join(here)}"
+
+
+def _keys(annotation: Any, section: str) -> Iterator[tuple[str, str]]:
+    """Every key of the schema, with the top-level section that holds it."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        for name, field in annotation.model_fields.items():
+            if not field.exclude:
+                yield section, name
+                yield from _keys(field.annotation, section or name)
+    for argument in typing.get_args(annotation):
+        yield from _keys(argument, section)
