@@ -1,15 +1,20 @@
 """How well a forecast matched what followed: its errors, and the worth of its intervals."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from lifetab.arrays import Array
-from lifetab.counts import Counts
+from lifetab.counts import Ages, Counts
 from lifetab.tables.life_table import life_table
 
 LEVELS = (80, 95)
 EXPECTANCY_AGES = (0, 65)
+END_AGE = 100
+"""Scores stop short of this age: beyond it, crude rates are mostly noise."""
 FEWEST_DEATHS = 0.5
-"""What a count of no deaths stands for where its logarithm is needed."""
+"""What no deaths count as, where a rate must be positive."""
+GOMPERTZ_SLOPE = 0.1
 
 
 def observed_log_rates(counts: Counts) -> Array:
@@ -22,3 +27,57 @@ def interval_score(lower: Array, upper: Array, observed: Array, level: float) ->
     """The width, plus a penalty for each miss (Gneiting and Raftery 2007). Less is better."""
     miss = np.maximum(lower - observed, 0) + np.maximum(observed - upper, 0)
     return upper - lower + 2 / (1 - level / 100) * miss
+
+
+def score(
+    central: Array, paths: Array, observed: Counts, sex: str, rng: np.random.Generator
+) -> dict[str, Array]:
+    """Every measure, by year, of ln m shaped (year, age) and its paths (path, year, age).
+
+    The intervals are those of the *observed* rates: each path gets the Poisson noise of the deaths
+    registered. Every year needs some deaths; cells without exposure are not scored.
+    """
+    ages, present = observed.ages, observed.exposure > 0
+    actual = observed_log_rates(observed)
+    exposure = np.where(present, observed.exposure * observed.completeness, 1)
+    drawn = rng.poisson(np.minimum(np.exp(paths), 10) * exposure) / exposure
+    simulated = np.where(present, drawn, np.exp(paths))
+    crude = np.where(present, observed.rates, np.exp(actual))
+    least = np.where(present, FEWEST_DEATHS / exposure, 0)
+
+    by_age = {
+        "mae_log_mx": np.abs(central - actual),
+        "mare_mx": np.abs(np.expm1(central - actual)),
+        **dict(_intervals(*(np.log(np.maximum(m, least)) for m in (simulated, crude)), "mx")),
+    }
+    scores = {name: values.mean(axis=-1, where=present) for name, values in by_age.items()}
+
+    for rates in (simulated, crude):
+        rates[..., -1] = np.maximum(rates[..., -1], least[..., -1])
+    for age in np.intersect1d(EXPECTANCY_AGES, ages.start):
+        older = ages.start >= age
+        forecast, futures, outcome = (
+            _expectancy(rates[..., older], ages[older], sex)
+            for rates in (np.exp(central), simulated, crude)
+        )
+        scores[f"mae_e{age}"] = np.abs(forecast - outcome)
+        scores.update(_intervals(futures, outcome, f"e{age}"))
+    return scores
+
+
+def _intervals(simulated: Array, observed: Array, name: str) -> Iterator[tuple[str, Array]]:
+    tails = (1 - np.array(LEVELS) / 100) / 2
+    # Weibull's positions leave a new draw outside with the stated chance, however few the paths.
+    limits = np.quantile(simulated, [tails, 1 - tails], axis=0, method="weibull")
+    for level, lower, upper in zip(LEVELS, *limits, strict=True):
+        yield f"coverage_{level}_{name}", ((lower <= observed) & (observed <= upper)).astype(float)
+        yield f"interval_score_{level}_{name}", interval_score(lower, upper, observed, level)
+
+
+def _expectancy(rates: Array, ages: Ages, sex: str) -> Array:
+    """At the first age. Rates that stop early run on to END_AGE by one fixed Gompertz slope."""
+    further = np.arange(int(ages.start[-1] + ages.width[-1]), END_AGE)
+    tail = rates[..., -1:] * np.exp(GOMPERTZ_SLOPE * (further + 0.5 - ages.mid[-1]))
+    rates = np.concatenate([rates, tail], axis=-1)
+    with np.errstate(invalid="ignore"):  # a table of few lives can die out before its last age
+        return life_table(rates, Ages.from_starts(np.append(ages.start, further)), sex).ex[..., 0]

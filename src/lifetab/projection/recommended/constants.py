@@ -1,7 +1,7 @@
-"""Every constant of the recommended forecast that was settled on data.
+"""The constants of the recommended forecast that were settled on data.
 
-`python -m benchmarks.recommended_constants` shows what each is worth. Times are in years, and
-sizes are standard deviations of ln m or of its yearly change.
+`python -m benchmarks.recommended_constants` shows what each is worth. A memory is the years over
+which the weight of data halves. A size is a standard deviation, of ln m or of its yearly change.
 """
 
 from dataclasses import dataclass
@@ -9,30 +9,45 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Constants:
-    # Improvement
     standard_improvement: float = 0.015
+    """The yearly fall of ln m at ages 30-80 that is assumed before any data are seen."""
+    standard_years: float = 60
+    """The years of data that weigh as much as the standard in the long-run improvement."""
     long_memory: float = 30
-    recent_memories: tuple[float, ...] = (4, 8)
-    long_size: float = 0.01
+    long_size: float = 0.005
+    """How far a population's long-run improvement is expected to be from the standard."""
+    recent_memory: float = 3
     recent_size: float = 0.01
+    """How far its recent improvement is expected to be from its long-run one."""
+    fade: float = 8
+    """The years over which the gap between the two halves."""
+    cohort_pace: float = 1
+    """The years of age that this gap moves up each year, in older adults."""
     reach: float = 8
-    line_misfit: float = 0.05
-    standard_years: float = 20
-    fade: float = 10
-    # Jump-off
+    """The width, in years of age, of the narrowest feature of the recent improvement."""
+    line_misfit: float = 0.03
+    """How closely ln m follows a line over the years, however many the deaths."""
+
     shape_memory: float = 5
-    level_memory: float = 1
-    level_size: float = 0.04
-    adult_bend: float = 0.006
-    child_bend: float = 0.15
-    # Spread
-    standard_spread: float = 0.02
-    year_effect: float = 0.015
-    trend_error: float = 0.4
-    trend_persistence: float = 15
-    common_share: float = 0.3
+    level_memory: float = 0.7
+    level_size: float = 0.06
+    """How far the jump-off is expected to be from the shape that more years give."""
+
+    standard_spread: float = 0.025
+    """The yearly step of the random walk at ages up to 30, before any past error is seen."""
     spread_size: float = 0.6
+    """How far the logarithm of a population's spread is expected to be from the standard's."""
     spread_memory: float = 20
+    trend_error: float = 0.4
+    """The error of the yearly improvement, as a share of the spread."""
+    trend_persistence: float = 15
+    """The years over which an error in the improvement halves, as new ones replace it."""
+    year_effect: float = 0.015
+    """What one year's weather or influenza adds to ln m, and the next takes away."""
+    shock_reach: float = 16
+    """The width, in years of age, of the bells that make up a shock."""
+    common_share: float = 0.3
+    """The share of each shock's variance that is common to all ages."""
 
 
 SETTLED = Constants()

@@ -44,6 +44,10 @@ class Curve:
     error: Array
     """The basis of the estimate's error."""
 
+    @property
+    def variance(self) -> Array:
+        return (self.error**2).sum(axis=1)
+
 
 def estimate(
     basis: Array,

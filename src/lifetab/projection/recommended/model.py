@@ -1,29 +1,27 @@
 """The recommended forecast: its fit, and its simulated futures."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 
 from lifetab.arrays import Array, IntArray
-from lifetab.counts import Ages, Counts
+from lifetab.counts import Counts
 from lifetab.errors import InputError
 from lifetab.projection.forecast import SOURCES, Parameter, Paths, Streams
 from lifetab.projection.recommended.constants import SETTLED, Constants
 from lifetab.projection.recommended.curves import bumps
-from lifetab.projection.recommended.spread import drifting_trend, fit_spread, past_errors
-from lifetab.projection.recommended.trend import Trend, fit_trend, roughness
+from lifetab.projection.recommended.spread import drifting_trend, fit_spread
+from lifetab.projection.recommended.trend import Trend, age_roughness, fit_trend
 
 FEWEST_YEARS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class RecommendedForecast:
-    ages: Ages
     trend: Trend
     spread: Array
     fitted: Array
-    constants: Constants
+    """The model describes the last year only: its jump-off."""
 
     def parameters(self, years: IntArray) -> dict[str, Parameter]:
         by_age = {
@@ -32,7 +30,8 @@ class RecommendedForecast:
             "long_run_improvement": self.trend.long_run,
             "spread": self.spread,
         }
-        return {name: Parameter(self.ages.start, values[None]) for name, values in by_age.items()}
+        ages = self.trend.ages.start
+        return {name: Parameter(ages, values[None]) for name, values in by_age.items()}
 
     def central(self, years: IntArray) -> Array:
         return self.trend.log_rates(years)[None]
@@ -40,40 +39,49 @@ class RecommendedForecast:
     def paths(
         self, years: IntArray, count: int, streams: Streams, sources: tuple[str, ...] = SOURCES
     ) -> Paths:
-        c, trend = self.constants, self.trend
-        basis = bumps(self.ages, 1.5 * c.reach, c.common_share)
+        trend, c = self.trend, self.trend.constants
+        shapes = bumps(trend.ages, c.shock_reach, c.common_share).T
+        ahead = years - trend.year
 
-        def shocks(purpose: str) -> Array:
-            draws = streams.shared(purpose).standard_normal((len(years), count, basis.shape[1]))
-            return draws.swapaxes(0, 1)
+        def sampling_error(purpose: str, basis: Array) -> Array:
+            draws = streams.own(purpose).standard_normal((count, 1, basis.shape[1]))
+            return ("fit" in sources) * draws @ basis.T
 
-        def error(purpose: str, basis: Array) -> Array:
-            return streams.own(purpose).standard_normal((count, 1, basis.shape[1])) @ basis.T
+        def shocks(purpose: str, source: str) -> Array:
+            # Drawn year by year, so that a longer projection begins with the same paths.
+            draws = streams.shared(purpose).standard_normal((ahead[-1], count, len(shapes)))
+            return (source in sources) * draws.swapaxes(0, 1)
 
-        log_rates = np.tile(trend.log_rates(years), (count, 1, 1))
-        if "fit" in sources:
-            log_rates += error("jump_off", trend.jump_off.error)
-            log_rates -= trend.recent_years(years) * error("improvement", trend.recent.error)
-        if "parameters" in sources:
-            log_rates += drifting_trend(len(years), c) @ shocks("trend") @ (basis.T * self.spread)
-        if "future" in sources:
-            log_rates += shocks("walk").cumsum(axis=1) @ (basis.T * self.spread)
-            log_rates += shocks("year") @ (basis.T * c.year_effect)
-        return Paths(log_rates[:, None])
+        jump_off_error = sampling_error("jump_off", trend.jump_off.error)
+        recent_error = sampling_error("improvement", trend.recent.error)
+        lasting = drifting_trend(ahead[-1], c) @ shocks("trend", "parameters")
+        lasting += shocks("walk", "future").cumsum(axis=1)
+
+        log_rates = trend.log_rates(years) + jump_off_error
+        log_rates -= trend.recent_years(years) * recent_error
+        log_rates += lasting[:, ahead - 1] @ (shapes * self.spread)
+        log_rates += shocks("year", "future")[:, ahead - 1] @ (shapes * c.year_effect)
+        estimates = {
+            "jump_off": trend.jump_off.values + jump_off_error,
+            "recent_improvement": trend.recent.values + recent_error,
+        }
+        return Paths(log_rates[:, None], estimates)
 
 
 def fit_recommended(counts: Counts, constants: Constants = SETTLED) -> RecommendedForecast:
-    if len(counts.years) < FEWEST_YEARS:
-        raise InputError(f"the recommended model needs {FEWEST_YEARS} years of data")
-    counts = replace(
-        counts,
-        deaths=counts.deaths * counts.completeness,
-        exposure=counts.exposure * counts.completeness,
-    )
-    rough = roughness(counts)
-    fit = partial(fit_trend, roughness=rough, constants=constants)
-    trend = fit(counts)
-    spread = fit_spread(counts, past_errors(counts, fit, rough, constants), constants)
+    """Fit one series of closed ages. Years may have gaps, and cells may be empty."""
+    years_with_deaths = np.count_nonzero(counts.deaths.sum(axis=1))
+    if years_with_deaths < FEWEST_YEARS:
+        raise InputError(
+            f"the recommended model needs {FEWEST_YEARS} years with deaths, shock years apart, "
+            f"and has {years_with_deaths}. Give more years, or borrow another study's trend with "
+            "`model: {method: reduction_factors}`."
+        )
+    # Only the deaths registered are evidence. Scaling the exposure alike keeps the rates.
+    share = counts.completeness
+    registered = Counts(counts.ages, counts.years, counts.deaths * share, counts.exposure * share)
+    roughness = age_roughness(registered)
+    trend = fit_trend(registered, roughness, constants)
     fitted = np.full((1, *counts.deaths.shape), np.nan)
     fitted[0, -1] = trend.jump_off.values
-    return RecommendedForecast(counts.ages, trend, spread, fitted, constants)
+    return RecommendedForecast(trend, fit_spread(registered, roughness, constants), fitted)

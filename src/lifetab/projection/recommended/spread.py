@@ -1,76 +1,71 @@
 """How far the future strays from the central forecast, sized from the method's own past errors."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 
-from lifetab.arrays import Array, IntArray
-from lifetab.counts import Ages, Counts
+from lifetab.arrays import Array
+from lifetab.counts import Counts
 from lifetab.projection.recommended.constants import Constants
 from lifetab.projection.recommended.curves import bumps, estimate
-from lifetab.projection.recommended.trend import Trend
+from lifetab.projection.recommended.trend import fit_trend
 
 FEWEST_TRIAL_YEARS = 5
-MOST_TRIALS = 16
+YEARS_BETWEEN_TRIALS = 2
+MOST_TRIALS = 25
 LONGEST_TRIAL = 20
+FEWEST_EXPECTED_DEATHS = 5
+CELLS_PER_OBSERVATION = 200
+"""Errors at nearby ages, years and origins are much alike, so many count as one."""
 
 
 def drifting_trend(ahead: int, c: Constants) -> Array:
-    """(year, shock): the effect on ln m of an error in the improvement that follows an AR(1)."""
+    """The effect on ln m, shaped (year, shock), of an AR(1) error in the yearly improvement."""
     keep = 0.5 ** (1 / c.trend_persistence)
-    lag = np.arange(ahead)[:, None] - np.arange(ahead)
-    slopes = np.tril(keep ** np.abs(lag)) * np.where(np.arange(ahead), np.sqrt(1 - keep**2), 1)
+    year = np.arange(ahead)
+    shock_size = np.where(year == 0, 1, np.sqrt(1 - keep**2))
+    slopes = np.tril(keep ** np.abs(year[:, None] - year)) * shock_size
     return c.trend_error * slopes.cumsum(axis=0)
 
 
-def growth(ahead: int, c: Constants) -> Array:
-    """The variance 1, 2, ... years ahead, for a spread of 1: a random walk and a drifting trend."""
-    return np.arange(1, ahead + 1) + (drifting_trend(ahead, c) ** 2).sum(axis=1)
-
-
-def standard_spread(ages: Ages, c: Constants) -> Array:
-    return c.standard_spread * np.interp(ages.mid, [30, 100], [1, 0.4])
-
-
-def past_errors(
-    counts: Counts, fit: Callable[[Counts], Trend], roughness: float, c: Constants
-) -> tuple[Array, Array, Array, Array]:
-    squares, noises, aheads, weights = [], [], [], []
-    last = counts.years[-1]
-    for origin in counts.years[FEWEST_TRIAL_YEARS - 1 : -1][::-3][:MOST_TRIALS]:
-        trend = fit(counts.select(years=counts.years <= origin))
-        later = counts.select(
-            years=(counts.years > origin) & (counts.years <= origin + LONGEST_TRIAL)
-        )
-        expected = later.exposure * np.exp(trend.log_rates(later.years))
-        usable = expected >= 5
-        expected = np.where(usable, expected, 1)
-        squares.append(np.log((later.deaths + 0.5) / expected) ** 2)
-        noises.append(
-            2 / (expected + later.deaths)
-            + roughness**2
-            + c.year_effect**2
-            + (trend.jump_off.error**2).sum(1)
-            + trend.recent_years(later.years) ** 2 * (trend.recent.error**2).sum(1)
-        )
-        aheads.append(later.years - origin)
-        weights.append(usable * 0.5 ** ((last - later.years[:, None]) / c.spread_memory))
-    return tuple(map(np.concatenate, (squares, noises, aheads, weights)))
-
-
-def fit_spread(counts: Counts, errors, c: Constants) -> Array:
-    squares, noise, ahead, weights = errors
-    standard = standard_spread(counts.ages, c)
-    variance = growth(LONGEST_TRIAL, c)[ahead - 1, None] * standard**2
-    weights = weights * counts.ages.width / 400
+def fit_spread(counts: Counts, roughness: float, c: Constants) -> Array:
+    """The spread at each age: the standard, moved to where the past errors are most likely."""
+    ages = counts.ages
+    standard = c.standard_spread * np.interp(ages.mid, [30, 100], [1, 0.4])
+    years = counts.years[counts.deaths.any(axis=1)]
+    origins = years[FEWEST_TRIAL_YEARS - 1 : -1][::-YEARS_BETWEEN_TRIALS][:MOST_TRIALS]
+    trials = [_trial(counts, origin, roughness, c) for origin in origins]
+    squared_errors, noise, growth, weights = np.concatenate(trials, axis=1)
 
     def evidence(curve: Array) -> tuple[Array, Array]:
-        signal = variance * np.exp(2 * curve)
-        share = signal / (signal + noise)
-        ratio = squares / (signal + noise)
-        return (weights * share * (ratio - 1)).sum(0), (weights * share * (share + ratio)).sum(0)
+        signal = growth * (standard * np.exp(curve)) ** 2
+        share, ratio = signal / (signal + noise), squared_errors / (signal + noise)
+        score, information = share * (ratio - 1), share * (share + ratio)
+        return (weights * score).sum(axis=0), (weights * information).sum(axis=0)
 
-    return standard * np.exp(
-        estimate(c.spread_size * bumps(counts.ages, 2 * c.reach, 0.5), evidence).values
+    basis = c.spread_size * bumps(ages, 2 * c.reach, common_share=0.5)
+    return standard * np.exp(estimate(basis, evidence).values)
+
+
+def _trial(counts: Counts, origin: int, roughness: float, c: Constants) -> Array:
+    """A forecast from a past year, as four arrays shaped (year, age).
+
+    They are its squared errors; the variance that is not the spread's doing; the variance that a
+    spread of 1 would add; and the weight of each cell.
+    """
+    trend = fit_trend(counts.select(years=counts.years <= origin), roughness, c)
+    later = counts.select(years=counts.years > origin)
+    ahead = later.years - origin
+    expected = later.exposure * np.exp(trend.log_rates(later.years))
+    usable = (expected >= FEWEST_EXPECTED_DEATHS) & (ahead <= LONGEST_TRIAL)[:, None]
+    expected = np.where(usable, expected, 1)
+    noise = (
+        2 / (expected + later.deaths)
+        + roughness**2
+        + c.year_effect**2
+        + trend.jump_off.variance
+        + trend.recent_years(later.years) ** 2 * trend.recent.variance
     )
+    growth = ahead + (drifting_trend(ahead[-1], c)[ahead - 1] ** 2).sum(axis=1)
+    recency = 0.5 ** ((later.years[-1] - later.years) / c.spread_memory)
+    weights = usable * recency[:, None] * counts.ages.width / CELLS_PER_OBSERVATION
+    errors = np.log((later.deaths + 0.5) / expected)
+    return np.stack(np.broadcast_arrays(errors**2, noise, growth[:, None], weights))

@@ -1,4 +1,7 @@
-"""The central forecast: a smooth jump-off, and recent improvement that fades to the long run."""
+"""The central forecast: a smooth jump-off, and recent improvement that fades to the long run.
+
+Improvement is the yearly fall of ln m.
+"""
 
 from dataclasses import dataclass
 
@@ -9,110 +12,117 @@ from lifetab.counts import Ages, Counts
 from lifetab.projection.recommended.constants import Constants
 from lifetab.projection.recommended.curves import Curve, bent_line, bumps, estimate
 
+LEAST_ROUGHNESS = 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class Trend:
-    """Improvement is the yearly fall of ln m."""
-
+    ages: Ages
     year: int
     jump_off: Curve
     recent: Curve
     long_run: Array
-    fade: float
+    constants: Constants
+
+    def log_rates(self, years: IntArray) -> Array:
+        """Shaped (year, age), for any years after the jump-off."""
+        ahead = np.arange(1, years[-1] - self.year + 1)
+        age, c = self.ages.mid, self.constants
+        # Older adults carry their recent gains with them as they age. Those gains were
+        # measured about a memory ago, so they have already moved that far.
+        pace = c.cohort_pace * np.interp(age, [30, 50], [0, 1])
+        age_then = age - pace * (ahead[:, None] + c.recent_memory)
+        gap = np.interp(age_then, age, self.recent.values - self.long_run)
+        fall = (self.long_run + self._fading(ahead) * gap).cumsum(axis=0)
+        return self.jump_off.values - fall[years - self.year - 1]
 
     def recent_years(self, years: IntArray) -> Array:
         """How many years' worth of the recent improvement have accrued, shaped (year, 1)."""
-        rate = np.log(2) / self.fade
-        return -np.expm1(-rate * (years - self.year))[:, None] / rate
+        ahead = np.arange(1, years[-1] - self.year + 1)
+        return self._fading(ahead).cumsum(axis=0)[years - self.year - 1]
 
-    def log_rates(self, years: IntArray) -> Array:
-        ahead, recent = (years - self.year)[:, None], self.recent_years(years)
-        return self.jump_off.values - recent * self.recent.values - (ahead - recent) * self.long_run
+    def _fading(self, ahead: IntArray) -> Array:
+        return 0.5 ** ((ahead[:, None] - 0.5) / self.constants.fade)
 
 
-def fit_trend(counts: Counts, roughness: float, constants: Constants) -> Trend:
-    c = constants
-    basis = bumps(counts.ages, c.reach)
-    standard = c.standard_improvement * np.interp(counts.ages.mid, [80, 110], [1, 0])
-    own = improvement(counts, standard, c.long_size * basis, c.long_memory, c.line_misfit)
-    recents = [
-        improvement(counts, own.values, c.recent_size * basis, memory, c.line_misfit)
-        for memory in c.recent_memories
-    ]
-    recent = Curve(np.mean([r.values for r in recents], axis=0), recents[-1].error)
-    span = np.ptp(counts.years)
-    credibility = span / (span + c.standard_years)
+def fit_trend(counts: Counts, roughness: float, c: Constants) -> Trend:
+    ages = counts.ages
+    standard = c.standard_improvement * np.interp(ages.mid, [0, 30, 80, 110], [2, 1, 1, 0])
+    stiff, supple = c.long_size * bumps(ages, 2 * c.reach), c.recent_size * bumps(ages, c.reach)
+    own = _improvement(counts, standard, stiff, c.long_memory, c.line_misfit)
+    recent = _improvement(counts, own.values, supple, c.recent_memory, c.line_misfit)
+    credibility = len(counts.years) / (len(counts.years) + c.standard_years)
     long_run = credibility * np.maximum(own.values, 0) + (1 - credibility) * standard
-    start = jump_off(counts, recent.values, roughness, c)
-    return Trend(int(counts.years[-1]), start, recent, long_run, c.fade)
+    jump_off = _jump_off(counts, recent.values, roughness, c)
+    return Trend(ages, int(counts.years[-1]), jump_off, recent, long_run, c)
 
 
-def year_weights(years: IntArray, memory: float) -> Array:
-    """1 for the last year, halving every `memory` years before it. Shaped (year, 1)."""
-    return 0.5 ** ((years[-1] - years[:, None]) / memory)
+def age_roughness(counts: Counts) -> float:
+    """The relative scatter of adult rates from age to age beyond Poisson noise, as from heaping."""
+    newest = counts.select(years=slice(-5, None))
+    deaths, exposure = newest.deaths.sum(axis=0), newest.exposure.sum(axis=0)
+    usable = (counts.ages.start >= 30) & (deaths >= 30)
+    if usable.sum() < 8:
+        return LEAST_ROUGHNESS
+    # Fourth differences remove the smooth curve. Their coefficients' squares sum to 70.
+    differences = np.diff(np.eye(usable.sum()), 4, axis=0) / np.sqrt(70)
+    scatter = (differences @ np.log(deaths[usable] / exposure[usable])) ** 2
+    noise = differences**2 @ (1 / deaths[usable])
+    excess = np.average(scatter - noise, weights=(noise + LEAST_ROUGHNESS**2) ** -2)
+    return float(np.sqrt(max(excess, LEAST_ROUGHNESS**2)))
 
 
-def improvement(counts: Counts, prior: Array, basis: Array, memory: float, misfit: float) -> Curve:
-    """Poisson regression of each age's deaths on time, with slopes of `prior` plus a curve."""
-    ago = (counts.years[-1] - counts.years)[:, None]
-    # No line fits closer than `misfit`, so a year of many deaths must not outweigh the others.
-    usual_deaths = counts.exposure * _ratio(counts.deaths.sum(0), counts.exposure.sum(0))
-    weights = year_weights(counts.years, memory) / (1 + usual_deaths * misfit**2)
+def _improvement(counts: Counts, prior: Array, basis: Array, memory: float, misfit: float) -> Curve:
+    """Poisson regression of each age's deaths on time, with slopes of `prior` plus a curve.
+
+    Each age has a free intercept, so the evidence is how long ago, on average, its deaths fell.
+    """
+    ago = _years_ago(counts)
+    usual_deaths = counts.exposure * _ratio(counts.deaths.sum(axis=0), counts.exposure.sum(axis=0))
+    weights = 0.5 ** (ago / memory) / (1 + usual_deaths * misfit**2)
     deaths, exposure = weights * counts.deaths, weights * counts.exposure
-    total, total_ago = deaths.sum(0), (deaths * ago).sum(0)
+    total, total_ago = deaths.sum(axis=0), (deaths * ago).sum(axis=0)
 
     def evidence(curve: Array) -> tuple[Array, Array]:
         expected = exposure * np.exp((prior + curve) * ago)
-        shares = _ratio(expected, expected.sum(0))
-        mean_ago = (shares * ago).sum(0)
-        return total_ago - total * mean_ago, total * (shares * (ago - mean_ago) ** 2).sum(0)
+        shares = _ratio(expected, expected.sum(axis=0))
+        mean_ago = (shares * ago).sum(axis=0)
+        return total_ago - total * mean_ago, total * (shares * (ago - mean_ago) ** 2).sum(axis=0)
 
     found = estimate(basis, evidence, largest_step=0.02)
     return Curve(prior + found.values, found.error)
 
 
-def jump_off(counts: Counts, improvement: Array, roughness: float, constants: Constants) -> Curve:
+def _jump_off(counts: Counts, improvement: Array, roughness: float, c: Constants) -> Curve:
     """ln m in the last year: its shape from several years, its level from the newest."""
-    c, ages = constants, counts.ages
-    exposure = counts.exposure * np.exp(improvement * (counts.years[-1] - counts.years)[:, None])
+    ages, ago = counts.ages, _years_ago(counts)
+    exposure = counts.exposure * np.exp(improvement * ago)
+    nearby = np.abs(ages.mid - ages.mid[:, None]) <= np.minimum(ages.start / 10, 2)[:, None]
 
     def adjusted(prior: Array, basis: Array, memory: float) -> Curve:
-        weights = year_weights(counts.years, memory)
-        deaths, pooled = (weights * counts.deaths).sum(0), (weights * exposure).sum(0)
+        weights = 0.5 ** (ago / memory)
+        deaths, pooled = (weights * counts.deaths).sum(axis=0), (weights * exposure).sum(axis=0)
+        # Smoothed, or the ages that heaping inflates would weigh less and the level would sink.
+        dispersion = 1 + pooled * _ratio(nearby @ deaths, nearby @ pooled) * roughness**2
 
         def evidence(curve: Array) -> tuple[Array, Array]:
             expected = pooled * np.exp(prior + curve)
-            dispersion = 1 + expected * roughness**2
-            return (deaths - expected) / dispersion, (deaths + expected) / 2 / dispersion
+            return (deaths - expected) / dispersion, expected / dispersion
 
         found = estimate(basis, evidence)
         return Curve(prior + found.values, found.error)
 
-    rough = np.log((counts.deaths.sum() + 0.5) / exposure.sum()) + 0.08 * (ages.mid - 70)
-    shape = adjusted(rough, bent_line(ages, _bend(ages, c)), c.shape_memory)
+    gompertz = 0.08 * ages.mid
+    gompertz += np.log(counts.deaths.sum() / (exposure * np.exp(gompertz)).sum())
+    # ln m is nearly straight in adults, curved in the young, and has a corner after infancy.
+    bend = 0.006 + 0.2 * np.exp(-ages.mid / 12) + 2.0 * (ages.start == 1)
+    shape = adjusted(gompertz, bent_line(ages, bend), c.shape_memory)
     level = adjusted(shape.values, c.level_size * bumps(ages, c.reach), c.level_memory)
     return Curve(level.values, np.hstack([shape.error, level.error]))
 
 
-def _bend(ages: Ages, c: Constants) -> Array:
-    """ln m is nearly straight in adults, curved in the young, and has a corner after infancy."""
-    return c.adult_bend + c.child_bend * np.exp(-ages.mid / 12) + 2.0 * (ages.start == 1)
-
-
-def roughness(counts: Counts) -> float:
-    """The relative scatter of adult rates from age to age beyond Poisson noise, as from heaping."""
-    weights = year_weights(counts.years, 2)
-    deaths, exposure = (weights * counts.deaths).sum(0), (weights * counts.exposure).sum(0)
-    usable = (counts.ages.start >= 30) & (deaths >= 30)
-    if usable.sum() < 8:
-        return 0.0
-    noise = ((weights**2 * counts.deaths).sum(0)[usable]) / deaths[usable] ** 2
-    fourth = np.diff(np.eye(usable.sum()), 4, axis=0) / np.sqrt(70)
-    scatter = (fourth @ np.log(deaths[usable] / exposure[usable])) ** 2
-    noise = fourth**2 @ noise
-    return float(
-        np.sqrt(max(np.average(scatter - noise, weights=1 / (noise + 0.02**2) ** 2), 0.01**2))
-    )
+def _years_ago(counts: Counts) -> IntArray:
+    return counts.years[-1] - counts.years[:, None]
 
 
 def _ratio(top: Array, bottom: Array) -> Array:
