@@ -1,0 +1,97 @@
+"""Brings each person's rows together, in lots small enough for the processor's cache."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from lifetab.arrays import IntArray
+from lifetab.sources.records.clock import NEVER
+from lifetab.sources.records.rows import Rows
+
+LOT = 2**16
+"""About how many rows are worked on at once."""
+_BINS = 256
+_SCATTER = np.uint64(0x9E3779B97F4A7C15)
+
+
+def binned(part: Rows) -> tuple[Rows, IntArray]:
+    """The rows in the order of a hash of the person, and where each value of the hash starts."""
+    if part.person is None:
+        return part, np.array([0, len(part)])
+    bins = (part.person * _SCATTER >> np.uint64(56)).astype(np.uint8)
+    sizes = np.bincount(bins, minlength=_BINS)
+    return part[np.argsort(bins, kind="stable")], np.append(0, np.cumsum(sizes))
+
+
+def lots(parts: list[tuple[Rows, IntArray]]) -> Iterator[Rows]:
+    """The binned parts, cut so that a lot holds all the rows of its people, side by side."""
+    if parts[0][0].person is None:
+        for part, _ in parts:
+            yield from (part[start : start + LOT] for start in range(0, len(part), LOT))
+        return
+    wanted = min(_BINS, 1 + sum(len(part) for part, _ in parts) // LOT)
+    for low, high in pairwise(np.linspace(0, _BINS, wanted + 1).astype(int)):
+        lot = Rows.join([part[starts[low] : starts[high]] for part, starts in parts])
+        if len(lot) and lot.person is not None:
+            yield lot[np.argsort(lot.person)]
+
+
+@dataclass(frozen=True)
+class People:
+    """Who each row of a lot belongs to."""
+
+    number: IntArray
+    """Of each row's person, rising from 0."""
+    count: int
+
+    @classmethod
+    def of(cls, lot: Rows) -> "People":
+        if lot.person is None:
+            return cls(np.arange(len(lot)), len(lot))
+        number = np.cumsum(np.append(False, lot.person[1:] != lot.person[:-1]))
+        return cls(number, int(number[-1]) + 1)
+
+    def any(self, holds: np.ndarray) -> np.ndarray:
+        """For each row, whether something holds in any row of its person."""
+        if self.count == len(holds) or not holds.any():
+            return holds
+        found = np.zeros(self.count, dtype=bool)
+        found[self.number[holds]] = True
+        return found[self.number]
+
+    def agree_on(self, values: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The values, with a person's known one in all their rows; and where they have two."""
+        if self.count == len(values):
+            return values, np.zeros(len(values), dtype=bool)
+        chosen = np.empty(self.count, dtype=values.dtype)
+        chosen[self.number] = values
+        chosen[self.number[known]] = values[known]
+        shared = chosen[self.number]
+        return shared, self.any(known & (shared != values))
+
+
+def without_overlaps(spells: Rows) -> Rows:
+    """Trims spells so that a person is in a group only once at a time.
+
+    Each spell has some length, and a person's spells are side by side.
+    """
+    if spells.person is None or not len(spells):
+        return spells
+    people = People.of(spells)
+    if people.count == len(spells):
+        return spells
+    # Laying the people end to end on one line of time lets one running maximum serve them all.
+    shift = people.number * (NEVER + 1)
+    entry = spells.entry.copy()
+    for members in _by_group(spells.group):
+        order = members[np.argsort((shift + spells.entry)[members], kind="stable")]
+        reach = np.maximum.accumulate(shift[order] + spells.exit[order])
+        later = order[1:]
+        entry[later] = np.maximum(entry[later], reach[:-1] - shift[later])
+    return replace(spells, entry=entry)[entry < spells.exit]
+
+
+def _by_group(group: IntArray) -> Iterable[IntArray]:
+    return np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])

@@ -1,0 +1,1 @@
+"""Individual records: spells, and IESS's wide monthly file."""

@@ -1,0 +1,140 @@
+"""Dates in their usual spellings. Day and month are never swapped by guess."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from datetime import date, timedelta
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lifetab.errors import InputError
+from lifetab.sources.records import clock
+from lifetab.sources.records.clock import NEVER, UNREADABLE, Ticks
+from lifetab.study.records import DateStyle
+
+AT_EXIT = -2
+"""A 1 or a yes where the date of death would be."""
+_NONE = {"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", ".", "-", "--", "\\n", "0000-00-00"}
+_ALIVE = {"0", "0.0", "no", "n", "false", "falso"}
+_DEAD = {"1", "1.0", "yes", "y", "si", "sí", "true", "verdadero"}
+_OPEN_YEARS = (2999, 3000, 9999)
+_MONTH_NAMES = "jan|ene feb mar apr|abr may jun jul aug|ago sep|set oct nov dec|dic"
+_MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES.split(), 1) for name in names.split("|")}
+_TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*$")
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ]+(\d\d?)[-/. ]+(\d\d?)|(\d\d)(\d\d)(?:\.0)?)")
+_YEAR_LAST = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4})")
+_DECIMAL = re.compile(r"([12])[., ]?(\d{3})(?:[.,](\d*))?")
+_SERIAL = re.compile(r"(\d{2,5})(?:[.,]\d+)?")
+_EXCEL_ORIGIN = date(1899, 12, 30)
+_REMEMBERED = 200_000
+_SAMPLE = 200
+
+
+def are_decimal_years(births: pa.Array) -> bool:
+    sample = [text.strip() for text in births.drop_null()[:_SAMPLE].cast(pa.string()).to_pylist()]
+    return 2 * sum(bool(_DECIMAL.fullmatch(text)) for text in sample) > len(sample)
+
+
+class DateReader:
+    """Reads the date columns of one file, and parses each distinct spelling once.
+
+    With no style it reads the day first, and keeps the evidence that `shown_style` weighs.
+    """
+
+    def __init__(self, style: DateStyle | None, *, decimal: bool) -> None:
+        self.style, self.decimal = style, decimal
+        self.evidence: Counter[str] = Counter()
+        self._known: dict[str, tuple[pa.Array, Ticks]] = {}
+
+    def read(self, cells: pa.Array, column: str) -> Ticks:
+        if pa.types.is_temporal(cells.type):
+            cells = cells.cast(pa.date32(), safe=False)
+        elif not (self.decimal and pa.types.is_floating(cells.type)):
+            cells = cells.cast(pa.string())
+        if (ticks := self._read_plain(cells)) is not None:
+            return ticks
+        return self._read_spelt(cells.cast(pa.string()).fill_null(""), column)
+
+    def shown_style(self) -> DateStyle | None:
+        """The order of day and month that the dates prove, if the file has any such dates."""
+        seen = self.evidence
+        if not seen.total():
+            return None
+        if seen["day_first"] and seen["month_first"]:
+            cause = "some dates can only have the day first, and others only the month first"
+        elif 10 * (seen["day_first"] + seen["month_first"]) < seen.total():  # one may be a slip
+            cause = "the dates do not show whether the day or the month comes first"
+        else:
+            return "day_first" if seen["day_first"] else "month_first"
+        raise InputError(f"{cause}. Set `dates: day_first` or `dates: month_first` in `records`.")
+
+    def _read_plain(self, cells: pa.Array) -> Ticks | None:
+        """The quick way, for a column that is all 1980-05-17 or all 1980.37."""
+        kind = pa.float64() if self.decimal else pa.date32()
+        try:
+            cells[:_SAMPLE].cast(kind)  # a cast is slow to fail, so try a few first
+            values = cells.cast(kind)
+        except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+            return None
+        convert = clock.from_years if self.decimal else clock.from_dates
+        ticks = convert(values.to_numpy(zero_copy_only=False))
+        no_date = np.count_nonzero((ticks == NEVER) | (ticks == UNREADABLE))
+        return ticks if no_date == cells.null_count else None
+
+    def _read_spelt(self, cells: pa.Array, column: str) -> Ticks:
+        nothing = (pa.array([], pa.string()), np.empty(0, dtype=np.int64))
+        texts, ticks = self._known.get(column, nothing)
+        index = pc.index_in(cells, texts)
+        if index.null_count:
+            new = cells.filter(index.is_null()).unique()
+            parsed = [self._parse(text.strip().lower(), column) for text in new.to_pylist()]
+            index = index.fill_null(pc.add(pc.index_in(cells, new), len(texts)).cast(index.type))
+            texts, ticks = pa.concat_arrays([texts, new]), np.append(ticks, parsed)
+            self._known[column] = (texts, ticks) if len(texts) < _REMEMBERED else nothing
+        return ticks[index.to_numpy()]
+
+    def _parse(self, text: str, column: str) -> int:
+        if text in _NONE or (column == "death" and text in _ALIVE):
+            return NEVER
+        if column == "death" and text in _DEAD:
+            return AT_EXIT
+        if self.decimal:
+            return _decimal_year(text)
+        if self.style == "excel" and (serial := _SERIAL.fullmatch(text)):
+            return _ticks(_EXCEL_ORIGIN + timedelta(int(serial[1])))
+        with suppress(ValueError):
+            return _ticks(date(*self._year_month_day(_TIME.sub("", text))))
+        return UNREADABLE
+
+    def _year_month_day(self, text: str) -> tuple[int, int, int]:
+        if found := _YEAR_FIRST.fullmatch(text):
+            year, month, day = (int(part) for part in found.groups() if part)
+            return year, month, day
+        if found := _YEAR_LAST.fullmatch(text):
+            first, second, year = map(int, found.groups())
+            if first != second and min(first, second) <= 12 and year not in _OPEN_YEARS:
+                shown = "day_first" if first > 12 else "month_first" if second > 12 else "either"
+                self.evidence[shown] += 1
+            month_first = first < second if year in _OPEN_YEARS else self.style == "month_first"
+            return (year, first, second) if month_first else (year, second, first)
+        # With the month's name. Anything else fails to unpack, which is a ValueError too.
+        words = re.findall(r"[a-z]{3,}", text)
+        (month,) = (_MONTHS[word[:3]] for word in words if word[:3] in _MONTHS)
+        day, year = sorted(map(int, re.findall(r"\d+", text)))
+        return year, month, day
+
+
+def _ticks(day: date) -> int:
+    if not clock.FIRST_YEAR <= day.year <= clock.LAST_YEAR:
+        return NEVER if day.year in _OPEN_YEARS else UNREADABLE
+    start = day.year * clock.YEAR
+    return start + (day.timetuple().tm_yday - 1) * clock.day_length(np.int64(start))
+
+
+def _decimal_year(text: str) -> int:
+    if not (found := _DECIMAL.fullmatch(text)):
+        return NEVER if text == "9999" else UNREADABLE
+    year = float(f"{found[1]}{found[2]}.{found[3] or 0}")
+    return round(year * clock.YEAR) if clock.FIRST_YEAR <= year <= clock.LAST_YEAR else UNREADABLE

@@ -1,0 +1,53 @@
+"""Identifiers as 64-bit numbers, so that no identifier is kept."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from lifetab.arrays import IntArray
+
+Hashes = NDArray[np.uint64]
+
+_LOW_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], dtype=np.uint64)
+
+
+def persons(cells: pa.Array, place: IntArray) -> Hashes:
+    """Equal for equal identifiers; a row without one is a person of its own.
+
+    Spaces around and zeros in front do not count, since spreadsheets drop them. Among ten million
+    people, the chance that any two share a number is 3 in a million.
+    """
+    if pa.types.is_floating(cells.type):
+        cells = pc.if_else(pc.is_nan(cells), None, cells).cast(pa.int64(), safe=False)
+    text = pc.ascii_trim_whitespace(cells.cast(pa.string()).fill_null(""))
+    blank = pc.binary_length(text).to_numpy() == 0
+    hashes = _hashed(pc.ascii_ltrim(text, "0"))
+    hashes[blank] = _mixed(_mixed(~place[blank].astype(np.uint64)))
+    return hashes
+
+
+def _hashed(text: pa.Array) -> Hashes:
+    """Mixes in eight bytes of every string at a time, straight from Arrow's buffers."""
+    _, offsets, data = text.buffers()
+    bounds = np.frombuffer(offsets, np.int32, len(text) + 1, 4 * text.offset)
+    padded = (data.to_pybytes() if data else b"") + bytes(8)
+    word_at: Hashes = np.ndarray(len(padded) - 7, "<u8", padded, strides=1)
+    start, left = bounds[:-1], np.diff(bounds)
+    hashes = _mixed(left.astype(np.uint64))
+    unfinished: slice | IntArray = slice(None)
+    while len(left):
+        hashes[unfinished] = _mixed(
+            hashes[unfinished] ^ (word_at[start] & _LOW_BYTES[left.clip(0, 8)])
+        )
+        more = np.flatnonzero(left > 8)
+        unfinished = more if isinstance(unfinished, slice) else unfinished[more]
+        start, left = start[more] + 8, left[more] - 8
+    return hashes
+
+
+def _mixed(bits: Hashes) -> Hashes:
+    """The finishing step of SplitMix64 (Steele, Lea and Flood 2014)."""
+    bits = (bits ^ (bits >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> 27)) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> 31)
