@@ -16,6 +16,26 @@ class ReadOptions(Section):
     """The year, for a file that does not state one."""
     sex: Sex | None = None
     """The sex, for a file that does not state one."""
+    state: str | None = None
+    """The state or province of residence, by name or code. Left out, the whole nation."""
+    where: dict[str, str | list[str]] = Field(default_factory=dict)
+    """Keeps only the rows with these values in the file's own columns: `{area: urban}`."""
+    sheet: str | None = None
+    """The workbook's sheet. Left out, every sheet that holds what the study needs."""
+    member: str | None = None
+    """The file inside a zip, by name or glob. Left out, the one that the study needs."""
+    encoding: str | None = None
+    """The text's encoding, such as `cp1252`. Left out, it is recognised."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, where a number such as 1.234 can be read in two ways."""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """Where a date such as 01/07/2010 can be read in two ways."""
+    m_means: Literal["female", "male"] | None = None
+    """What the sex `M` stands for, where no `H` or `F` beside it settles that."""
+    last_age: Literal["open", "closed"] | None = None
+    """Whether a last age written as a bare number includes everyone older."""
+    age_unit: Literal["years"] | None = None
+    """States that every age is in years, for microdata that lack the column of units."""
 
 
 class Origin(Section):

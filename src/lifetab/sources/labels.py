@@ -1,0 +1,141 @@
+"""What the labels of a table mean: names, sexes, ages and years, in English or Spanish."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import lru_cache
+
+from lifetab.errors import InputError
+
+TOTAL, UNKNOWN = "total", "unknown"
+OLDEST = 130
+
+_TOTALS = re.compile(
+    r"(sub|gran |grand )?total(es)?( general)?|all( ages| years)?|tod[oa]s( las edades)?|suma?"
+)
+_UNKNOWNS = re.compile(
+    r"(edad |sexo? |age |ano )?(no especificad[oa]s?|n ?e|n a|na|nan|null|unk|unknown"
+    r"|not (stated|specified)|unspecified|desconocid[oa]|ignorad[oa]|se ignora|sin informacion"
+    r"|no declarad[oa]|indeterminado)"
+)
+_SEXES = {
+    "female": "f female females woman women w mujer mujeres femenino femenina fem",
+    "male": "h v male males man men hombre hombres masculino masculina masc varon varones",
+    TOTAL: "t b both ambos unisex",
+}
+SEX_WORDS = {word: sex for sex, words in _SEXES.items() for word in words.split()} | {
+    "both sexes": TOTAL,
+    "ambos sexos": TOTAL,
+    "m": "m",
+}
+_SEX_CODES = {"1": "male", "2": "female", "9": UNKNOWN}
+
+
+class LabelError(InputError):
+    """A label that cannot be read. Whoever knows its row adds the place."""
+
+    def __init__(self, label: object, message: str) -> None:
+        super().__init__(message)
+        self.label = label
+
+
+def spell(cell: object) -> str:
+    """A cell as text; a workbook's 2010.0 is "2010"."""
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else repr(float(cell)).removesuffix(".0")
+    return "" if cell is None else str(cell)
+
+
+@lru_cache(maxsize=4096)
+def _plain(text: str) -> str:
+    with suppress(UnicodeError):  # UTF-8 that was once opened as Windows-1252
+        text = text.encode("cp1252").decode("utf-8")
+    letters = unicodedata.normalize("NFKD", text)
+    return "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf")).casefold()
+
+
+def fold(cell: object) -> str:
+    """Lower case, no accents, and one space for each run of anything but letters and digits."""
+    return re.sub(r"[\W_]+", " ", _plain(spell(cell))).strip()
+
+
+def marker(cell: object) -> str | None:
+    """TOTAL or UNKNOWN, if the label says so."""
+    name = fold(cell)
+    if _TOTALS.fullmatch(name):
+        return TOTAL
+    return UNKNOWN if _UNKNOWNS.fullmatch(name) else None
+
+
+def sex_word(cell: object) -> str | None:
+    """female, male, total or unknown; "m" for that letter alone; None for anything else."""
+    return SEX_WORDS.get(fold(cell)) or marker(cell)
+
+
+def sexes(labels: Iterable[object], m_means: str | None = None) -> dict[object, str]:
+    """Each distinct label of a column as female, male, total or unknown.
+
+    M is a woman beside H and a man beside F, so the whole column decides.
+    """
+    found: dict[object, str] = {}
+    for label in labels:
+        name = fold(label)
+        code, words = re.fullmatch(r"0*(\d*) ?(.*)", name).groups()  # type: ignore[union-attr]
+        sex = (sex_word(words) if words else _SEX_CODES.get(code)) if name else UNKNOWN
+        if sex is None:
+            raise LabelError(
+                label,
+                f'"{spell(label)}" is not a sex. Write female and male, mujer and hombre, '
+                "or 1 for men and 2 for women.",
+            )
+        found[label] = sex
+    others = set(found.values()) & {"female", "male"}
+    for label in [label for label, sex in found.items() if sex == "m"]:
+        if m_means is None and len(others) != 1:
+            raise LabelError(
+                label,
+                f'"{label}" may be male or mujer, and the other labels do not settle it. '
+                "Set `m_means` to male or female.",
+            )
+        found[label] = m_means or ("male" if "female" in others else "female")
+    return found
+
+
+def age_group(cell: object) -> tuple[int, float] | None:
+    """Start and width of an age label, or None. A bare number's width is NaN: the grid decides."""
+    text = re.sub(r"[\u2010-\u2015\u2212]", "-", _plain(spell(cell))).replace("_", " ").strip("' ")
+    text = re.sub(r"\b(de|edad|ages?|aged|old|cumplidos)\b", "", text)
+    text, units = re.subn(r"(?<![a-z])(anos?|anios?|years?|yrs?)\b\.?", "", text)
+    text = " ".join(text.replace("menores un", "menores 1").replace("menor un", "menor 1").split())
+    start, width = None, math.nan
+    if found := re.fullmatch(r"(\d{1,3})([.,]0+)?", text):
+        start, width = int(found[1]), 1 if units else math.nan
+    elif found := re.fullmatch(r"(\d{1,3}) ?(?:-+|a|to) ?(\d{1,3})", text):
+        start, width = int(found[1]), int(found[2]) - int(found[1]) + 1
+    elif found := re.fullmatch(r"\[(\d{1,3}) ?[,;-] ?(\d{1,3})\)", text):
+        start, width = int(found[1]), int(found[2]) - int(found[1])
+    elif found := re.fullmatch(r"(?:<|menor(?:es)?(?: a)?|menos|under|less than) ?(\d{1,2})", text):
+        start, width = 0, int(found[1])
+    elif found := re.fullmatch(
+        r"(\d{1,3}) ?(?:(?:y|o|and|or|&)? ?(?:\+|mas|over|more|older|above|plus))"
+        r"|(?:>=|\u2265) ?(\d{1,3})",
+        text,
+    ):
+        start, width = int(found[1] or found[2]), math.inf
+    return None if start is None or start > OLDEST or width <= 0 else (start, width)
+
+
+def year_span(cell: object) -> tuple[int, int, str] | None:
+    """First year, last year and HMD's mark of a change of territory, or None."""
+    text = re.sub(r"[\u2010-\u2015\u2212]", "-", spell(cell)).strip("' ")
+    found = re.fullmatch(
+        r"([12])[,. \xa0\u202f]?(\d{3})(?:[.,]0+)?(?: ?- ?([12]\d{3})|([-+])| ?\(?[pP*]+[/)]?)?",
+        text,
+    )
+    if not found:
+        return None
+    first = int(found[1] + found[2])
+    last = int(found[3] or first)
+    return (first, last, found[4] or "") if 1600 <= first <= last <= 2300 else None
