@@ -60,6 +60,10 @@ class Forecast(Protocol):
     def fitted(self) -> Array:
         """ln m in the years of the fit, shaped (series, year, age). NaN where it gives none."""
 
+    @property
+    def jump_off(self) -> Array:
+        """ln m in the last year of the fit, where the projection starts, shaped (series, age)."""
+
     def parameters(self, years: IntArray) -> dict[str, Parameter]:
         """The estimates to publish. Time series run on through `years`."""
 

@@ -25,7 +25,7 @@ class NoChangeForecast:
     fitted: Array
 
     def parameters(self, years: IntArray) -> dict[str, Parameter]:
-        return {"jump_off": Parameter(self.ages.start, self.jump_off[None])}
+        return {"jump_off": Parameter(self.ages.start, self.jump_off)}
 
     def central(self, years: IntArray) -> Array:
         return np.tile(self.jump_off, (1, len(years), 1))
@@ -57,7 +57,7 @@ def fit_no_change(counts: Counts) -> NoChangeForecast:
     fitted[0, -1] = log_rates[-1]
     return NoChangeForecast(
         counts.ages,
-        log_rates[-1],
+        log_rates[-1:],
         1 / np.sqrt(np.maximum(registered, 1)),
         float(np.sqrt(np.mean(changes**2))),
         fitted,

@@ -24,7 +24,7 @@ class Constants:
     cohort_pace: float = 1
     """The years of age that this gap moves up each year, in older adults."""
     reach: float = 8
-    """The width, in years of age, of the narrowest feature of the recent improvement."""
+    """The width, in years of age, of the narrowest feature of a trend or a shock."""
     line_misfit: float = 0.03
     """How closely ln m follows a line over the years, however many the deaths."""
 
@@ -33,21 +33,21 @@ class Constants:
     level_size: float = 0.06
     """How far the jump-off is expected to be from the shape that more years give."""
 
-    standard_spread: float = 0.025
+    standard_spread: float = 0.02
     """The yearly step of the random walk at ages up to 30, before any past error is seen."""
-    spread_size: float = 0.6
+    spread_size: float = 0.4
     """How far the logarithm of a population's spread is expected to be from the standard's."""
     spread_memory: float = 20
-    trend_error: float = 0.4
+    trend_error: float = 0.6
     """The error of the yearly improvement, as a share of the spread."""
     trend_persistence: float = 15
     """The years over which an error in the improvement halves, as new ones replace it."""
-    year_effect: float = 0.015
+    year_effect: float = 0.01
     """What one year's weather or influenza adds to ln m, and the next takes away."""
-    shock_reach: float = 16
-    """The width, in years of age, of the bells that make up a shock."""
-    common_share: float = 0.3
+    common_share: float = 0.15
     """The share of each shock's variance that is common to all ages."""
+    local_persistence: float = 20
+    """The years over which the rest of a shock halves, which keeps the age pattern in shape."""
 
 
 SETTLED = Constants()

@@ -1,6 +1,7 @@
 """The recommended forecast: its fit, and its simulated futures."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,18 +11,26 @@ from lifetab.errors import InputError
 from lifetab.projection.forecast import SOURCES, Parameter, Paths, Streams
 from lifetab.projection.recommended.constants import SETTLED, Constants
 from lifetab.projection.recommended.curves import bumps
-from lifetab.projection.recommended.spread import drifting_trend, fit_spread
-from lifetab.projection.recommended.trend import Trend, age_roughness, fit_trend
+from lifetab.projection.recommended.spread import fit_spread, responses
+from lifetab.projection.recommended.trend import Trend, age_roughness, fit_trend, smoothed_past
 
 FEWEST_YEARS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class RecommendedForecast:
+    registered: Counts
+    roughness: float
     trend: Trend
     spread: Array
-    fitted: Array
-    """The model describes the last year only: its jump-off."""
+
+    @cached_property
+    def fitted(self) -> Array:
+        return smoothed_past(self.registered, self.trend, self.roughness)[None]
+
+    @property
+    def jump_off(self) -> Array:
+        return self.trend.jump_off.values[None]
 
     def parameters(self, years: IntArray) -> dict[str, Parameter]:
         by_age = {
@@ -40,7 +49,7 @@ class RecommendedForecast:
         self, years: IntArray, count: int, streams: Streams, sources: tuple[str, ...] = SOURCES
     ) -> Paths:
         trend, c = self.trend, self.trend.constants
-        shapes = bumps(trend.ages, c.shock_reach, c.common_share).T
+        shapes = bumps(trend.ages, c.reach, c.common_share).T
         ahead = years - trend.year
 
         def sampling_error(purpose: str, basis: Array) -> Array:
@@ -54,8 +63,12 @@ class RecommendedForecast:
 
         jump_off_error = sampling_error("jump_off", trend.jump_off.error)
         recent_error = sampling_error("improvement", trend.recent.error)
-        lasting = drifting_trend(ahead[-1], c) @ shocks("trend", "parameters")
-        lasting += shocks("walk", "future").cumsum(axis=1)
+        steps, slopes = shocks("walk", "future"), shocks("trend", "parameters")
+        lasting = np.empty(steps.shape)
+        # The first shape is common to all ages, and what it adds stays for good.
+        for terms, persistence in ((np.s_[:1], np.inf), (np.s_[1:], c.local_persistence)):
+            of_step, of_slope = responses(ahead[-1], persistence, c)
+            lasting[..., terms] = of_step @ steps[..., terms] + of_slope @ slopes[..., terms]
 
         log_rates = trend.log_rates(years) + jump_off_error
         log_rates -= trend.recent_years(years) * recent_error
@@ -82,6 +95,5 @@ def fit_recommended(counts: Counts, constants: Constants = SETTLED) -> Recommend
     registered = Counts(counts.ages, counts.years, counts.deaths * share, counts.exposure * share)
     roughness = age_roughness(registered)
     trend = fit_trend(registered, roughness, constants)
-    fitted = np.full((1, *counts.deaths.shape), np.nan)
-    fitted[0, -1] = trend.jump_off.values
-    return RecommendedForecast(trend, fit_spread(registered, roughness, constants), fitted)
+    spread = fit_spread(registered, roughness, constants)
+    return RecommendedForecast(registered, roughness, trend, spread)

@@ -17,13 +17,27 @@ CELLS_PER_OBSERVATION = 200
 """Errors at nearby ages, years and origins are much alike, so many count as one."""
 
 
-def drifting_trend(ahead: int, c: Constants) -> Array:
-    """The effect on ln m, shaped (year, shock), of an AR(1) error in the yearly improvement."""
+def responses(ahead: int, persistence: float, c: Constants) -> tuple[Array, Array]:
+    """What a unit shock in one year does to ln m in each later one, shaped (year, shock).
+
+    First for a step of the random walk, then for an error in the improvement, which is an AR(1).
+    Whatever either adds to ln m halves every `persistence` years.
+    """
+    lag = np.arange(ahead)[:, None] - np.arange(ahead)
+    walk = np.tril(0.5 ** (np.abs(lag) / persistence))
     keep = 0.5 ** (1 / c.trend_persistence)
-    year = np.arange(ahead)
-    shock_size = np.where(year == 0, 1, np.sqrt(1 - keep**2))
-    slopes = np.tril(keep ** np.abs(year[:, None] - year)) * shock_size
-    return c.trend_error * slopes.cumsum(axis=0)
+    slopes = np.tril(keep ** np.abs(lag))
+    slopes[:, 1:] *= np.sqrt(1 - keep**2)
+    return walk, c.trend_error * walk @ slopes
+
+
+def growth(ahead: int, c: Constants) -> Array:
+    """The variance of ln m, 1 to `ahead` years on, for a spread of 1."""
+    common, local = (
+        np.square(responses(ahead, persistence, c)).sum(axis=(0, 2))
+        for persistence in (np.inf, c.local_persistence)
+    )
+    return c.common_share * common + (1 - c.common_share) * local
 
 
 def fit_spread(counts: Counts, roughness: float, c: Constants) -> Array:
@@ -33,10 +47,10 @@ def fit_spread(counts: Counts, roughness: float, c: Constants) -> Array:
     years = counts.years[counts.deaths.any(axis=1)]
     origins = years[FEWEST_TRIAL_YEARS - 1 : -1][::-YEARS_BETWEEN_TRIALS][:MOST_TRIALS]
     trials = [_trial(counts, origin, roughness, c) for origin in origins]
-    squared_errors, noise, growth, weights = np.concatenate(trials, axis=1)
+    squared_errors, noise, unit_variance, weights = np.concatenate(trials, axis=1)
 
     def evidence(curve: Array) -> tuple[Array, Array]:
-        signal = growth * (standard * np.exp(curve)) ** 2
+        signal = unit_variance * (standard * np.exp(curve)) ** 2
         share, ratio = signal / (signal + noise), squared_errors / (signal + noise)
         score, information = share * (ratio - 1), share * (share + ratio)
         return (weights * score).sum(axis=0), (weights * information).sum(axis=0)
@@ -64,8 +78,8 @@ def _trial(counts: Counts, origin: int, roughness: float, c: Constants) -> Array
         + trend.jump_off.variance
         + trend.recent_years(later.years) ** 2 * trend.recent.variance
     )
-    growth = ahead + (drifting_trend(ahead[-1], c)[ahead - 1] ** 2).sum(axis=1)
+    unit_variance = growth(ahead[-1], c)[ahead - 1, None]
     recency = 0.5 ** ((later.years[-1] - later.years) / c.spread_memory)
     weights = usable * recency[:, None] * counts.ages.width / CELLS_PER_OBSERVATION
     errors = np.log((later.deaths + 0.5) / expected)
-    return np.stack(np.broadcast_arrays(errors**2, noise, growth[:, None], weights))
+    return np.stack(np.broadcast_arrays(errors**2, noise, unit_variance, weights))

@@ -49,12 +49,30 @@ def fit_trend(counts: Counts, roughness: float, c: Constants) -> Trend:
     ages = counts.ages
     standard = c.standard_improvement * np.interp(ages.mid, [0, 30, 80, 110], [2, 1, 1, 0])
     stiff, supple = c.long_size * bumps(ages, 2 * c.reach), c.recent_size * bumps(ages, c.reach)
-    own = _improvement(counts, standard, stiff, c.long_memory, c.line_misfit)
-    recent = _improvement(counts, own.values, supple, c.recent_memory, c.line_misfit)
+    year = int(counts.years[-1])
+    own = _improvement(counts, year, standard, stiff, c.long_memory, c)
+    recent = _improvement(counts, year, own.values, supple, c.recent_memory, c)
     credibility = len(counts.years) / (len(counts.years) + c.standard_years)
     long_run = credibility * np.maximum(own.values, 0) + (1 - credibility) * standard
-    jump_off = _jump_off(counts, recent.values, roughness, c)
-    return Trend(ages, int(counts.years[-1]), jump_off, recent, long_run, c)
+    jump_off = _level(counts, year, recent.values, c.level_memory, roughness, c)
+    return Trend(ages, year, jump_off, recent, long_run, c)
+
+
+def smoothed_past(counts: Counts, trend: Trend, roughness: float) -> Array:
+    """ln m in each year of the data, estimated like the jump-off but from the years on both sides.
+
+    The memory of the level lengthens away from the last year, so the surface is smooth over time
+    and still ends at the jump-off.
+    """
+    c = trend.constants
+    supple = c.recent_size * bumps(counts.ages, c.reach)
+
+    def log_rates(year: int) -> Array:
+        slopes = _improvement(counts, year, trend.long_run, supple, c.recent_memory, c).values
+        memory = min(c.level_memory + (trend.year - year) / 2, c.recent_memory)
+        return _level(counts, year, slopes, memory, roughness, c).values
+
+    return np.stack([*map(log_rates, counts.years[:-1]), trend.jump_off.values])
 
 
 def age_roughness(counts: Counts) -> float:
@@ -72,14 +90,16 @@ def age_roughness(counts: Counts) -> float:
     return float(np.sqrt(max(excess, LEAST_ROUGHNESS**2)))
 
 
-def _improvement(counts: Counts, prior: Array, basis: Array, memory: float, misfit: float) -> Curve:
+def _improvement(
+    counts: Counts, year: int, prior: Array, basis: Array, memory: float, c: Constants
+) -> Curve:
     """Poisson regression of each age's deaths on time, with slopes of `prior` plus a curve.
 
     Each age has a free intercept, so the evidence is how long ago, on average, its deaths fell.
     """
-    ago = _years_ago(counts)
+    ago = year - counts.years[:, None]
     usual_deaths = counts.exposure * _ratio(counts.deaths.sum(axis=0), counts.exposure.sum(axis=0))
-    weights = 0.5 ** (ago / memory) / (1 + usual_deaths * misfit**2)
+    weights = 0.5 ** (np.abs(ago) / memory) / (1 + usual_deaths * c.line_misfit**2)
     deaths, exposure = weights * counts.deaths, weights * counts.exposure
     total, total_ago = deaths.sum(axis=0), (deaths * ago).sum(axis=0)
 
@@ -93,14 +113,21 @@ def _improvement(counts: Counts, prior: Array, basis: Array, memory: float, misf
     return Curve(prior + found.values, found.error)
 
 
-def _jump_off(counts: Counts, improvement: Array, roughness: float, c: Constants) -> Curve:
-    """ln m in the last year: its shape from several years, its level from the newest."""
-    ages, ago = counts.ages, _years_ago(counts)
+def _level(
+    counts: Counts,
+    year: int,
+    improvement: Array,
+    level_memory: float,
+    roughness: float,
+    c: Constants,
+) -> Curve:
+    """ln m in one year: its shape from several years around it, its level from the nearest."""
+    ages, ago = counts.ages, year - counts.years[:, None]
     exposure = counts.exposure * np.exp(improvement * ago)
     nearby = np.abs(ages.mid - ages.mid[:, None]) <= np.minimum(ages.start / 10, 2)[:, None]
 
     def adjusted(prior: Array, basis: Array, memory: float) -> Curve:
-        weights = 0.5 ** (ago / memory)
+        weights = 0.5 ** (np.abs(ago) / memory)
         deaths, pooled = (weights * counts.deaths).sum(axis=0), (weights * exposure).sum(axis=0)
         # Smoothed, or the ages that heaping inflates would weigh less and the level would sink.
         dispersion = 1 + pooled * _ratio(nearby @ deaths, nearby @ pooled) * roughness**2
@@ -117,12 +144,8 @@ def _jump_off(counts: Counts, improvement: Array, roughness: float, c: Constants
     # ln m is nearly straight in adults, curved in the young, and has a corner after infancy.
     bend = 0.006 + 0.2 * np.exp(-ages.mid / 12) + 2.0 * (ages.start == 1)
     shape = adjusted(gompertz, bent_line(ages, bend), c.shape_memory)
-    level = adjusted(shape.values, c.level_size * bumps(ages, c.reach), c.level_memory)
+    level = adjusted(shape.values, c.level_size * bumps(ages, c.reach), level_memory)
     return Curve(level.values, np.hstack([shape.error, level.error]))
-
-
-def _years_ago(counts: Counts) -> IntArray:
-    return counts.years[-1] - counts.years[:, None]
 
 
 def _ratio(top: Array, bottom: Array) -> Array:
