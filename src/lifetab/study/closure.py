@@ -4,20 +4,34 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from lifetab.study.section import Age, Section
+from lifetab.study.section import Section
 
 
 class Kannisto(Section):
+    """Kannisto's logistic law, fitted from age 80 and used where deaths grow few."""
+
     method: Literal["kannisto"] = "kannisto"
-    to: Age = 110
+    to: Annotated[int, Field(ge=80, le=130)] = 110
     """The age at which the table's open group starts."""
 
 
+class DenuitGoderniaux(Section):
+    """ln q is a parabola that reaches q = 1 at the last age."""
+
+    method: Literal["denuit_goderniaux"]
+    to: Annotated[int, Field(ge=95, le=130)] = 110
+    """The last age, at which q = 1."""
+    cut: Annotated[int, Field(ge=50, le=98)] | None = None
+    """The curve is fitted from this age and used above it. Default: the best of 70 to 90."""
+
+
 class NoClosure(Section):
+    """The last age of the data is the open group: q = 1 and L = l/m."""
+
     method: Literal["none"]
 
 
-Closure = Annotated[Kannisto | NoClosure, Field(discriminator="method")]
+Closure = Annotated[Kannisto | DenuitGoderniaux | NoClosure, Field(discriminator="method")]
 
 
 class LifeTableSettings(Section):

@@ -1,0 +1,18 @@
+"""Completing the oldest ages.
+
+A closure is a function of `rates`, `deaths` and `exposure`, each (sex, year, age), their `ages`,
+the life table's convention and its own keywords. The rates may be graduated, and NaN.
+"""
+
+from collections.abc import Callable
+
+from lifetab.graduation.closure.closed import Closed
+from lifetab.graduation.closure.denuit_goderniaux import denuit_goderniaux
+from lifetab.graduation.closure.kannisto import kannisto
+from lifetab.graduation.closure.open_group import open_group
+
+CLOSURES: dict[str, Callable[..., Closed]] = {
+    "kannisto": kannisto,
+    "denuit_goderniaux": denuit_goderniaux,
+    "none": open_group,
+}

@@ -1,0 +1,57 @@
+"""What every closure returns, and the ages of a closed table."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lifetab.arrays import Array, IntArray, Mask
+from lifetab.counts import Ages
+from lifetab.errors import InputError
+
+YOUNGEST_END = 60
+"""Ages below this say too little about the oldest for a curve to be carried from them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Closed:
+    ages: Ages
+    rates: Array
+    """(sex, year, age). Below `from_age`, a rate that was missing still is."""
+    from_age: IntArray
+    """(sex, year): the first age whose rate is the closure's."""
+    converged: Mask
+    extend: Callable[[Array, Array, int], Array]
+    """Closes projected rates (..., first ages), given one year's closed rates and `from_age`."""
+    parameters: dict[str, Array] = field(default_factory=dict)
+
+
+def table_ages(ages: Ages, to: int) -> Ages:
+    """The data's closed groups, continued in steps as wide as the last, to an open group."""
+    closed = ages[ages.closed]
+    end = int(closed.start[-1] + closed.width[-1]) if len(closed) else 0
+    if end < YOUNGEST_END or len(closed) < 2:
+        raise InputError(
+            f"a closure needs two closed ages or more, reaching age {YOUNGEST_END}, and these "
+            f"stop at {end}. Give older ages, or set `closure: {{method: none}}`."
+        )
+    if to < end and to not in closed.start[2:]:
+        raise InputError(
+            f"`to` is {to}, where no age group starts, or too near the first age. "
+            f"Set it to {end} or more."
+        )
+    added = np.arange(end, to, int(closed.width[-1]))
+    return Ages.from_starts([*closed.start[closed.start < to], *added, to])
+
+
+def on_ages(rates: Array, ages: Ages) -> Array:
+    """A copy of rates (..., first ages) that is cut or padded to these ages."""
+    padded = np.full((*rates.shape[:-1], len(ages)), np.nan)
+    shared = min(rates.shape[-1], len(ages))
+    padded[..., :shared] = rates[..., :shared]
+    return padded
+
+
+def data_end(known: Mask, ages: Ages) -> IntArray:
+    """The age (...) at which the closed groups with data end."""
+    return np.where(known & ages.closed, ages.start + ages.width, 0).max(axis=-1).astype(int)

@@ -1,0 +1,38 @@
+"""No curve: the last age is the open group, with q = 1 and L = l/m."""
+
+import numpy as np
+
+from lifetab.arrays import Array
+from lifetab.counts import Ages
+from lifetab.graduation.closure.closed import Closed
+
+DEATHS_TO_POOL = 10
+AGES_TO_FOLLOW = 5
+
+
+def open_group(rates: Array, deaths: Array, exposure: Array, ages: Ages, convention: str) -> Closed:
+    """Where the last age has no deaths, the ages above the last death share a pooled rate."""
+    deaths_above, exposure_above = (
+        np.cumsum(x[..., ::-1], axis=-1)[..., ::-1] for x in (deaths, exposure)
+    )
+    enough = deaths_above >= np.minimum(DEATHS_TO_POOL, deaths_above[..., :1])
+    first = enough.sum(axis=-1, keepdims=True) - 1
+    with np.errstate(divide="ignore", invalid="ignore"):
+        pooled = np.take_along_axis(deaths_above / exposure_above, first, axis=-1)
+    empty = np.logical_and.accumulate(~(rates[..., ::-1] > 0), axis=-1)[..., ::-1]
+    closed = np.where(empty, pooled, rates)
+    end = ages.start[-1] + (ages.width[-1] if ages.closed[-1] else 0)
+    from_age = np.where(empty, ages.start, end).min(axis=-1).astype(int)
+    parameters = {"ages_pooled": empty.sum(axis=-1).astype(float)}
+    return Closed(
+        Ages.from_starts(ages.start), closed, from_age, closed[..., -1] > 0, _extend, parameters
+    )
+
+
+def _extend(mx: Array, base: Array, from_age: int) -> Array:
+    """Ages beyond the model keep their ratio to its last five."""
+    covered = mx.shape[-1]
+    last = slice(max(covered - AGES_TO_FOLLOW, 0), covered)
+    level = base[last].sum()
+    change = mx[..., last].sum(axis=-1) / level if level > 0 else np.ones(mx.shape[:-1])
+    return np.concatenate([mx, change[..., None] * base[covered:]], axis=-1)

@@ -1,0 +1,20 @@
+"""Survival over part of a year of age."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lifetab.arrays import Array
+
+ASSUMPTIONS: dict[str, Callable[[Array, Array], Array]] = {
+    "uniform": lambda q, t: 1 - t * q,
+    "constant_force": lambda q, t: (1 - q) ** t,
+    "balducci": lambda q, t: (1 - q) / (1 - (1 - t) * q),
+}
+
+
+def survival(qx: Array | float, fraction: Array | float, assumption: str = "uniform") -> Array:
+    """The chance of living from exact age x to x + fraction, for a fraction from 0 to 1."""
+    q, t = np.asarray(qx, dtype=float), np.asarray(fraction, dtype=float)
+    with np.errstate(invalid="ignore"):
+        return np.where(t == 0, 1.0, ASSUMPTIONS[assumption](q, t))
