@@ -12,8 +12,11 @@ LEVELS = (80, 95)
 EXPECTANCY_AGES = (0, 65)
 END_AGE = 100
 """Scores stop short of this age: beyond it, crude rates are mostly noise."""
+YOUNGEST_END = 75
+"""Ages that stop below this say too little about life expectancy to score it."""
 FEWEST_DEATHS = 0.5
 """What no deaths count as, where a rate must be positive."""
+HIGHEST_RATE = 10
 GOMPERTZ_SLOPE = 0.1
 
 
@@ -37,32 +40,40 @@ def score(
     The intervals are those of the *observed* rates: each path gets the Poisson noise of the deaths
     registered. Every year needs some deaths; cells without exposure are not scored.
     """
-    ages, present = observed.ages, observed.exposure > 0
-    actual = observed_log_rates(observed)
+    present, actual = observed.exposure > 0, observed_log_rates(observed)
     exposure = np.where(present, observed.exposure * observed.completeness, 1)
-    drawn = rng.poisson(np.minimum(np.exp(paths), 10) * exposure) / exposure
-    simulated = np.where(present, drawn, np.exp(paths))
+    underlying = np.exp(np.minimum(paths, np.log(HIGHEST_RATE)))
+    simulated = np.where(present, rng.poisson(underlying * exposure) / exposure, underlying)
     crude = np.where(present, observed.rates, np.exp(actual))
     least = np.where(present, FEWEST_DEATHS / exposure, 0)
 
+    log_simulated, log_crude = (np.log(np.where(m > 0, m, least)) for m in (simulated, crude))
     by_age = {
         "mae_log_mx": np.abs(central - actual),
         "mare_mx": np.abs(np.expm1(central - actual)),
-        **dict(_intervals(*(np.log(np.maximum(m, least)) for m in (simulated, crude)), "mx")),
+        **dict(_intervals(log_simulated, log_crude, "mx")),
     }
     scores = {name: values.mean(axis=-1, where=present) for name, values in by_age.items()}
 
-    for rates in (simulated, crude):
+    for rates in (simulated, crude):  # or the last age would live for ever
         rates[..., -1] = np.maximum(rates[..., -1], least[..., -1])
+    return scores | dict(_expectancy_scores(np.exp(central), simulated, crude, observed.ages, sex))
+
+
+def _expectancy_scores(
+    central: Array, simulated: Array, crude: Array, ages: Ages, sex: str
+) -> Iterator[tuple[str, Array]]:
+    if ages.start[-1] + ages.width[-1] < YOUNGEST_END:
+        return
     for age in np.intersect1d(EXPECTANCY_AGES, ages.start):
         older = ages.start >= age
         forecast, futures, outcome = (
             _expectancy(rates[..., older], ages[older], sex)
-            for rates in (np.exp(central), simulated, crude)
+            for rates in (central, simulated, crude)
         )
-        scores[f"mae_e{age}"] = np.abs(forecast - outcome)
-        scores.update(_intervals(futures, outcome, f"e{age}"))
-    return scores
+        yield f"mae_e{age}", np.abs(forecast - outcome)
+        yield f"bias_e{age}", forecast - outcome
+        yield from _intervals(futures, outcome, f"e{age}")
 
 
 def _intervals(simulated: Array, observed: Array, name: str) -> Iterator[tuple[str, Array]]:
@@ -79,5 +90,4 @@ def _expectancy(rates: Array, ages: Ages, sex: str) -> Array:
     further = np.arange(int(ages.start[-1] + ages.width[-1]), END_AGE)
     tail = rates[..., -1:] * np.exp(GOMPERTZ_SLOPE * (further + 0.5 - ages.mid[-1]))
     rates = np.concatenate([rates, tail], axis=-1)
-    with np.errstate(invalid="ignore"):  # a table of few lives can die out before its last age
-        return life_table(rates, Ages.from_starts(np.append(ages.start, further)), sex).ex[..., 0]
+    return life_table(rates, Ages.from_starts(np.append(ages.start, further)), sex).ex[..., 0]

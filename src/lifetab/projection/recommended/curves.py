@@ -13,19 +13,19 @@ import numpy as np
 from lifetab.arrays import Array
 from lifetab.counts import Ages
 
-OLDEST = 130
+STRETCHED_OLDEST = 170
 MOST_STEPS = 200
 TOLERANCE = 1e-6
 
 
-def _stretched(age: Array | float) -> Array:
+def _stretched(age: Array) -> Array:
     """Age on a scale that gives more room to childhood, where mortality changes fastest."""
     return age + 8 * np.log(age + 0.5)
 
 
 def bumps(ages: Ages, reach: float, common_share: float = 0.3) -> Array:
     """Curves of variance 1: a shift common to all ages, plus bells `reach` years wide."""
-    centres = np.arange(-2 * reach, _stretched(OLDEST) + 2 * reach, reach)
+    centres = np.arange(-2 * reach, STRETCHED_OLDEST + 2 * reach, reach)
     bells = np.exp(-0.5 * ((_stretched(ages.mid)[:, None] - centres) / reach) ** 2)
     bells *= np.sqrt((1 - common_share) / (bells**2).sum(axis=1, keepdims=True))
     return np.column_stack([np.full(len(ages), np.sqrt(common_share)), bells])

@@ -74,7 +74,7 @@ class RecommendedForecast:
         log_rates -= trend.recent_years(years) * recent_error
         log_rates += lasting[:, ahead - 1] @ (shapes * self.spread)
         log_rates += shocks("year", "future")[:, ahead - 1] @ (shapes * c.year_effect)
-        estimates = {
+        estimates: dict[str, Array] = {
             "jump_off": trend.jump_off.values + jump_off_error,
             "recent_improvement": trend.recent.values + recent_error,
         }

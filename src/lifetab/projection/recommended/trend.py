@@ -13,6 +13,7 @@ from lifetab.projection.recommended.constants import Constants
 from lifetab.projection.recommended.curves import Curve, bent_line, bumps, estimate
 
 LEAST_ROUGHNESS = 0.01
+FLOOR_SOFTNESS = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +48,15 @@ class Trend:
 
 def fit_trend(counts: Counts, roughness: float, c: Constants) -> Trend:
     ages = counts.ages
-    standard = c.standard_improvement * np.interp(ages.mid, [0, 30, 80, 110], [2, 1, 1, 0])
+    standard = c.standard_improvement * _standard_pattern(ages)
     stiff, supple = c.long_size * bumps(ages, 2 * c.reach), c.recent_size * bumps(ages, c.reach)
     year = int(counts.years[-1])
     own = _improvement(counts, year, standard, stiff, c.long_memory, c)
     recent = _improvement(counts, year, own.values, supple, c.recent_memory, c)
     credibility = len(counts.years) / (len(counts.years) + c.standard_years)
-    long_run = credibility * np.maximum(own.values, 0) + (1 - credibility) * standard
+    # No age worsens for ever. The floor is rounded, since a corner would grow year by year.
+    floored = FLOOR_SOFTNESS * np.logaddexp(0, own.values / FLOOR_SOFTNESS)
+    long_run = credibility * floored + (1 - credibility) * standard
     jump_off = _level(counts, year, recent.values, c.level_memory, roughness, c)
     return Trend(ages, year, jump_off, recent, long_run, c)
 
@@ -61,18 +64,19 @@ def fit_trend(counts: Counts, roughness: float, c: Constants) -> Trend:
 def smoothed_past(counts: Counts, trend: Trend, roughness: float) -> Array:
     """ln m in each year of the data, estimated like the jump-off but from the years on both sides.
 
-    The memory of the level lengthens away from the last year, so the surface is smooth over time
-    and still ends at the jump-off.
+    The jump-off follows the newest year more closely. The gap to it is spread over the years
+    before, so that the surface ends there without a step.
     """
     c = trend.constants
     supple = c.recent_size * bumps(counts.ages, c.reach)
 
     def log_rates(year: int) -> Array:
         slopes = _improvement(counts, year, trend.long_run, supple, c.recent_memory, c).values
-        memory = min(c.level_memory + (trend.year - year) / 2, c.recent_memory)
-        return _level(counts, year, slopes, memory, roughness, c).values
+        return _level(counts, year, slopes, c.recent_memory, roughness, c).values
 
-    return np.stack([*map(log_rates, counts.years[:-1]), trend.jump_off.values])
+    surface = np.stack([log_rates(year) for year in counts.years])
+    nearness = 0.5 ** ((trend.year - counts.years[:, None]) / c.recent_memory)
+    return surface + nearness * (trend.jump_off.values - surface[-1])
 
 
 def age_roughness(counts: Counts) -> float:
@@ -88,6 +92,12 @@ def age_roughness(counts: Counts) -> float:
     noise = differences**2 @ (1 / deaths[usable])
     excess = np.average(scatter - noise, weights=(noise + LEAST_ROUGHNESS**2) ** -2)
     return float(np.sqrt(max(excess, LEAST_ROUGHNESS**2)))
+
+
+def _standard_pattern(ages: Ages) -> Array:
+    """2 at birth, 1 at ages 30-80 and 0 from 110, with the corners rounded over ten years."""
+    around = ages.mid[:, None] + np.arange(-5, 6)
+    return np.interp(around, [-30, 30, 80, 110], [3, 1, 1, 0]).mean(axis=1)
 
 
 def _improvement(
