@@ -1,8 +1,8 @@
 """The sections `model`, `projection`, `bootstrap` and `backtest`."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from lifetab.study.reading import Source
 from lifetab.study.section import Section, Year, YearSpan
@@ -25,6 +25,11 @@ class NoChange(Section):
 class IndexModel(Section):
     fit_to: Literal["counts", "graduated"] = "counts"
     """Fit to the counts, or to the rates after graduation and closure."""
+
+    def options(self) -> dict[str, Any]:
+        """Without the keys that say what is fitted together, and to what."""
+        scope = ("fit_to", "shared_index", "across")
+        return {key: value for key, value in super().options().items() if key not in scope}
 
 
 class LeeCarter(IndexModel):
@@ -67,18 +72,12 @@ class ReductionFactors(Section):
     """The study's own table, carried forward by another study's improvement scale."""
 
     method: Literal["reduction_factors"]
-    study: str | None = None
-    """The study whose projection gives the trend. It is built first."""
+    scale: Source
+    """A release's improvement scale, as in `{path: "release:ecuador/improvement.csv"}`."""
     population: str | None = None
-    """Which of its populations, if it has several."""
-    scale: Source | None = None
-    """The `improvement.csv` of a release, in place of `study`."""
-
-    @model_validator(mode="after")
-    def _one_trend(self) -> Self:
-        if (self.study is None) == (self.scale is None):
-            raise ValueError("give either `study` or `scale`")
-        return self
+    """Which of the scale's populations, if it has several. Default: the one of the same name."""
+    base_year: Annotated[float, Field(ge=1600, le=2300)] | None = None
+    """The year that the table stands for. Default: its own, or the middle of those pooled."""
 
 
 SelfContainedModel = Recommended | NoChange | LeeCarter | LiLee | Factor | LawThroughTime

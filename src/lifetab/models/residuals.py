@@ -1,0 +1,31 @@
+"""How far a model is from the deaths."""
+
+import numpy as np
+from scipy.special import xlogy
+
+from lifetab.arrays import Array
+from lifetab.models.fit import Panel
+from lifetab.models.sparse import filled_log_rates
+
+
+def residuals(panel: Panel, log_rates: Array) -> tuple[Array, Array]:
+    """Pearson and Poisson deviance residuals of the registered deaths; NaN in empty cells."""
+    deaths = panel.completeness * panel.deaths
+    expected = panel.completeness * np.where(panel.exposure > 0, panel.exposure, np.nan)
+    expected = expected * np.exp(log_rates)
+    deviance = 2 * (xlogy(deaths, deaths / expected) - (deaths - expected))
+    pearson = (deaths - expected) / np.sqrt(expected)
+    return pearson, np.sign(pearson) * np.sqrt(deviance.clip(0))
+
+
+def dispersion(panel: Panel, log_rates: Array, parameters: int) -> float:
+    """Pearson's chi-square over its degrees of freedom: 1 if the deaths are Poisson."""
+    pearson, _ = residuals(panel, log_rates)
+    return float(np.nansum(pearson**2) / max(np.isfinite(pearson).sum() - parameters, 1))
+
+
+def variance_explained(panel: Panel, log_rates: Array) -> Array:
+    """For each series, the share of the variance of ln m over time that the fit accounts for."""
+    observed = filled_log_rates(panel.deaths, panel.exposure)
+    around_mean = observed - observed.mean(axis=-2, keepdims=True)
+    return 1 - ((observed - log_rates) ** 2).sum((-2, -1)) / (around_mean**2).sum((-2, -1))

@@ -1,0 +1,85 @@
+"""What models and projections tell the reader."""
+
+from lifetab.findings import Notice
+
+TEXTS = {
+    "apparent_shock": (
+        "Death rates in {years} stand far above their trend, as in a pandemic, and the projection "
+        "takes them as lasting. If they are a shock, set {setting}; if not, `shock_years: []`.",
+        "Las tasas de {years} superan con mucho su tendencia, como en una pandemia, y la "
+        "proyección las toma como duraderas. Si son un choque, indique {setting}; si no, "
+        "`shock_years: []`.",
+    ),
+    "shock_years_left_out": (
+        "The shock years {years} have no weight in the model. The projection starts from {last}, "
+        "and its intervals exclude such shocks.",
+        "Los años de choque {years} no pesan en el modelo. La proyección parte de {last}, y sus "
+        "intervalos excluyen choques semejantes.",
+    ),
+    "years_not_shared": (
+        "The model leaves out {years}, which the series fitted with this one lack.",
+        "El modelo omite {years}, que faltan en las series ajustadas junto con esta.",
+    ),
+    "thin_ages": (
+        "Ages {ages} have deaths in fewer than three years, so the model gives them the rates of "
+        "the ages around them.",
+        "Las edades {ages} tienen defunciones en menos de tres años, por lo que el modelo les "
+        "asigna las tasas de las edades vecinas.",
+    ),
+    "zeros_filled": (
+        "{cells} cells have no deaths or no data, and this model needs the logarithm of each "
+        "rate. They were given the mean of the adjacent ages, which raises the rates.",
+        "{cells} celdas no tienen defunciones o datos, y este modelo necesita el logaritmo de cada "
+        "tasa. Se les asignó la media de las edades contiguas, lo que eleva las tasas.",
+    ),
+    "zeros_omitted": (
+        "Least squares leaves out the {cells} cells with no deaths, which raises the rates. "
+        "`fit: poisson` uses every cell.",
+        "Los mínimos cuadrados omiten las {cells} celdas sin defunciones, lo que eleva las tasas. "
+        "`fit: poisson` las usa todas.",
+    ),
+    "overdispersed": (
+        "Deaths scatter {dispersion:.1f} times as much about the model as the bootstrap "
+        "`{method}` assumes, so it understates the error of the fit. `residual` allows for that.",
+        "Las defunciones se dispersan en torno al modelo {dispersion:.1f} veces más de lo que "
+        "supone el bootstrap `{method}`, que subestima el error del ajuste. `residual` lo recoge.",
+    ),
+    "correlated_residuals": (
+        "The time series of {index} leaves correlated residuals (Ljung-Box p = {p:.3f}), so its "
+        "intervals may be off. Consider `index: arima`, or another `order`.",
+        "La serie temporal de {index} deja residuos correlacionados (Ljung-Box p = {p:.3f}), por "
+        "lo que sus intervalos pueden fallar. Considere `index: arima`, u otro `order`.",
+    ),
+    "failed_refits": (
+        "{failed} refits of the bootstrap did not converge, and their deaths were drawn again.",
+        "{failed} reajustes del bootstrap no convergieron, y sus defunciones se sortearon de nuevo.",
+    ),
+    "borrowed_trend": (
+        "The trend is borrowed from {path}, from the base year {year:g}. The intervals carry its "
+        "uncertainty alone: not that of the base table, nor the risk that this population "
+        "improves differently.",
+        "La tendencia se toma de {path}, desde el año base {year:g}. Los intervalos recogen solo "
+        "su incertidumbre: no la de la tabla base, ni el riesgo de que esta población mejore de "
+        "otro modo.",
+    ),
+    "base_has_shock_years": (
+        "The base table includes the shock years {years}, and the projection carries their "
+        "excess deaths into every future year.",
+        "La tabla base incluye los años de choque {years}, y la proyección arrastra su exceso de "
+        "defunciones a todos los años futuros.",
+    ),
+    "cohorts_cross_gap": (
+        "The data lack {years}, so the cohort tables interpolate the rates of those years.",
+        "Faltan los datos de {years}, por lo que las tablas de cohorte interpolan sus tasas.",
+    ),
+    "rates_rise": (
+        "The projection more than doubles the rates at ages {ages} by {year}, because they rose "
+        "in the data. Check that the rise is real and can last.",
+        "La proyección más que duplica las tasas de las edades {ages} hacia {year}, porque "
+        "subieron en los datos. Revise que el aumento sea real y pueda durar.",
+    ),
+}
+
+
+def notice(code: str, **facts: object) -> Notice:
+    return Notice(code, *(text.format(**facts) for text in TEXTS[code]))

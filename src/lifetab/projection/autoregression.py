@@ -1,0 +1,79 @@
+"""A stationary AR(p) around zero for each of many indices, with p by BIC."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from lifetab.arrays import Array, IntArray
+from lifetab.projection.arma import from_partial_autocorrelations
+from lifetab.projection.process import last_values, on_every_year
+
+MAX_ORDER = 3
+MAX_PERSISTENCE = 0.98
+"""So that an index that should die away does, with a half-life of at most 34 years."""
+
+
+@dataclass(frozen=True, eq=False)
+class Autoregressions:
+    years: IntArray
+    start: Array
+    """The first values of the observed history, from which simulated ones set out."""
+    orders: IntArray
+    coefficients: Array
+    """Shaped (..., index, lag), zero beyond each index's order."""
+    variance: Array
+    residuals: Array
+
+    def estimates(self) -> dict[str, Array]:
+        return {}
+
+    def forecast(self, history: Array, shocks: Array) -> Array:
+        return self._run(last_values(history, self.years, MAX_ORDER), shocks)
+
+    def reestimated(self, shocks: Array) -> Self:
+        history = self._run(self.start, shocks)[..., self.years - self.years[0]]
+        partial, errors = _burg(on_every_year(history, self.years))
+        coefficients, variance, _ = _at_orders(partial, errors, self.orders)
+        return replace(self, coefficients=coefficients, variance=variance)
+
+    def _run(self, start: Array, shocks: Array) -> Array:
+        recent = list(np.moveaxis(start, -1, 0))
+        for shock in np.moveaxis(np.sqrt(self.variance)[..., None] * shocks, -1, 0):
+            lagged = (self.coefficients[..., lag] * recent[-1 - lag] for lag in range(MAX_ORDER))
+            recent.append(shock + sum(lagged))
+        return np.stack(recent[MAX_ORDER:], axis=-1)
+
+
+def fit_autoregressions(indices: Array, years: IntArray) -> Autoregressions:
+    partial, errors = _burg(on_every_year(indices, years))
+    count, lags = len(years), np.arange(MAX_ORDER + 1)
+    log_variance = np.cumsum(np.log1p(-(np.insert(partial, 0, 0, axis=-1) ** 2)), axis=-1)
+    bic = np.where(5 * lags <= count, count * log_variance + lags * np.log(count), np.inf)
+    orders = bic.argmin(axis=-1)
+    coefficients, variance, residuals = _at_orders(partial, errors, orders)
+    start = np.repeat(indices[:, :1], MAX_ORDER, axis=-1)
+    residuals = residuals[:, years - years[0]]
+    return Autoregressions(years, start, orders, coefficients, variance, residuals)
+
+
+def _burg(values: Array) -> tuple[Array, Array]:
+    """Burg's partial autocorrelations (..., lag), which are always stationary, and the prediction
+    errors (..., order, year) of each order. Pairs that span a gap are left out."""
+    forward = backward = values
+    partial, errors = [], [values]
+    for _ in range(MAX_ORDER):
+        backward = np.insert(backward[..., :-1], 0, np.nan, axis=-1)
+        power = np.nansum(forward**2 + backward**2, axis=-1, keepdims=True) + 1e-300
+        reflection = 2 * np.nansum(forward * backward, axis=-1, keepdims=True) / power
+        reflection = reflection.clip(-MAX_PERSISTENCE, MAX_PERSISTENCE)
+        forward, backward = forward - reflection * backward, backward - reflection * forward
+        partial.append(reflection)
+        errors.append(forward)
+    return np.concatenate(partial, axis=-1), np.stack(errors, axis=-2)
+
+
+def _at_orders(partial: Array, errors: Array, orders: IntArray) -> tuple[Array, Array, Array]:
+    coefficients = from_partial_autocorrelations(partial * (np.arange(MAX_ORDER) < orders[:, None]))
+    residuals = errors[..., np.arange(len(orders)), orders, :]
+    return coefficients, np.nanmean(residuals**2, axis=-1), residuals

@@ -1,0 +1,108 @@
+"""Chooses an index's ARIMA order and outliers, and checks what is left."""
+
+import warnings
+from itertools import product
+
+import numpy as np
+
+from lifetab.arrays import Array, IntArray
+from lifetab.projection import arma
+from lifetab.projection.arima import Arima, Regressor, Specification, fit_arima
+
+KPSS_5_PERCENT = 0.463
+MAX_LAG = 2
+OUTLIER_KINDS = ("additive", "transitory", "level_shift")
+OUTLIER_T = 3.5
+
+
+def kpss(values: Array) -> float:
+    """The statistic for level stationarity, with the usual short lag."""
+    from statsmodels.tsa import stattools
+
+    if np.ptp(values) == 0:
+        return 0.0
+    with warnings.catch_warnings():
+        # It warns when the p-value is off its table; only the statistic is used.
+        warnings.simplefilter("ignore")
+        return float(stattools.kpss(values, nlags=int(4 * (len(values) / 100) ** 0.25))[0])
+
+
+def kpss_by_difference(index: Array, years: IntArray) -> tuple[float, float]:
+    return kpss(index), kpss(np.diff(index) / np.diff(years))
+
+
+def differences_needed(index: Array, years: IntArray) -> int:
+    level, changes = kpss_by_difference(index, years)
+    return 0 if level <= KPSS_5_PERCENT else 1 if changes <= KPSS_5_PERCENT else 2
+
+
+def candidates(
+    index: Array, years: IntArray, d: int, outliers: tuple[Regressor, ...] = ()
+) -> list[Arima]:
+    """Every order up to (2, d, 2) that leaves five values for each AR or MA coefficient."""
+    return [
+        fit_arima(index, years, (p, d, q), drift=d == 1, outliers=outliers)
+        for p, q in product(range(MAX_LAG + 1), repeat=2)
+        if 5 * (p + q) <= max(len(years) - d - len(outliers) - 3, 0)
+    ]
+
+
+def is_usable(model: Arima) -> bool:
+    """A root on the unit circle means a wrong d, and intervals that are far too narrow."""
+    ar, ma = arma.coefficients(model.free, model.specification.order[0])
+    inverse_roots = np.r_[np.roots([1, *-ar]), np.roots([1, *ma])]
+    return bool(model.converged and (np.abs(inverse_roots) < 0.99).all())
+
+
+def best(models: list[Arima], criterion: str) -> Arima:
+    return min(filter(is_usable, models), key=lambda model: model.criterion(criterion))
+
+
+def find_outliers(index: Array, model: Arima) -> tuple[Regressor, ...]:
+    """Chen and Liu (1993): add the strongest in turn, then drop those that the rest explain."""
+    years, order = model.specification.years, model.specification.order
+    drift = any(kind == "drift" for kind, _ in model.specification.regressors)
+    found: tuple[Regressor, ...] = ()
+    while len(found) < len(years) // 8:
+        taken = {year for _, year in found}
+        trials = [(k, int(y)) for k in OUTLIER_KINDS for y in years[1:] if y not in taken]
+        # In the last year the three kinds look alike; rounding lets the first of them win.
+        strength = np.round(_t_values(model, trials), 6)
+        if strength.max() < OUTLIER_T:
+            break
+        found += (trials[strength.argmax()],)
+        model = fit_arima(index, years, order, drift=drift, outliers=found)
+    for outlier in found:
+        others = tuple(other for other in found if other != outlier)
+        without = fit_arima(index, years, order, drift=drift, outliers=others)
+        if _t_values(without, [outlier])[0] < OUTLIER_T:
+            found = others
+    return found
+
+
+def _t_values(model: Arima, trials: list[Regressor]) -> Array:
+    """The t value that each regressor would have if added, on a scale that outliers cannot move."""
+    own = model.specification
+    wider = Specification(own.years, own.order, (*own.regressors, *trials))
+    white, _ = arma.whiten(own.covariance(model.free), wider.design @ own.differences.T)
+    present, new = np.split(white, [len(own.regressors)])
+    new = new - new @ np.linalg.pinv(present) @ present
+    scale = 1.483 * np.median(np.abs(model.innovations - np.median(model.innovations)))
+    return np.abs(new @ model.innovations) / (scale * np.linalg.norm(new, axis=1) + 1e-9)
+
+
+def residual_checks(model: Arima) -> dict[str, float]:
+    """The residuals' ACF and PACF by lag, and the Ljung-Box test on those lags."""
+    from statsmodels.stats.diagnostic import acorr_ljungbox
+    from statsmodels.tsa.stattools import acf, pacf
+
+    residuals, fitted = model.innovations, len(model.free)
+    lags = min(10, len(residuals) // 2 - 1)
+    if lags <= fitted or np.ptp(residuals) == 0:
+        return {}
+    box = acorr_ljungbox(residuals, lags=[lags], model_df=fitted).iloc[0]
+    return (
+        {f"acf_{lag}": value for lag, value in enumerate(acf(residuals, nlags=lags)) if lag}
+        | {f"pacf_{lag}": v for lag, v in enumerate(pacf(residuals, lags, method="ldb")) if lag}
+        | {"ljung_box": box["lb_stat"], "ljung_box_p": box["lb_pvalue"]}
+    )

@@ -1,0 +1,80 @@
+"""Reduction factors: a base table, carried forward by an improvement scale from elsewhere."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from lifetab.arrays import Array, IntArray
+from lifetab.counts import Ages
+from lifetab.errors import InputError
+from lifetab.projection.forecast import SOURCES, Parameter, Paths, Streams
+
+Z_95 = NormalDist().inv_cdf(0.975)
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """The logarithms of reduction factors and of their 95% limits, each shaped (year, age)."""
+
+    ages: Ages
+    years: IntArray
+    central: Array
+    lower: Array
+    upper: Array
+
+    def at(self, years: Array | IntArray, ages: Ages) -> Array:
+        """The three, stacked. Straight between the scale's years; its last age covers all above."""
+        if years.min() < self.years[0] or years.max() > self.years[-1]:
+            raise InputError(
+                f"the scale covers {self.years[0]}-{self.years[-1]}, and the study needs "
+                f"{years.min():g}-{years.max():g}. Project the scale's own study further, or "
+                "shorten `projection.to` and `projection.cohorts`."
+            )
+        if ages.start[0] < self.ages.start[0]:
+            raise InputError(
+                f"the scale starts at age {self.ages.start[0]}, and the table at {ages.start[0]}. "
+                "Start `ages` later, or use another scale."
+            )
+        weights = np.stack([np.interp(years, self.years, unit) for unit in np.eye(len(self.years))])
+        group = np.searchsorted(self.ages.start, ages.mid, side="right") - 1
+        return weights.T @ np.stack([self.central, self.lower, self.upper])[..., group]
+
+
+@dataclass(frozen=True, eq=False)
+class ReducedTable:
+    """ln m(x, t) = ln m(x, t0) + ln RF(x, t) - ln RF(x, t0)."""
+
+    ages: Ages
+    base: Array
+    """ln m in `base_year`."""
+    base_year: float
+    last_year: int
+    scale: Scale
+
+    @property
+    def jump_off(self) -> Array:
+        return self.central(np.array([self.last_year]))[:, 0]
+
+    @property
+    def fitted(self) -> Array:
+        return self.jump_off[:, None]
+
+    def parameters(self, years: IntArray) -> dict[str, Parameter]:
+        return {"base_year": Parameter(None, np.array([[self.base_year]]))}
+
+    def central(self, years: IntArray) -> Array:
+        factors = self.scale.at(np.append(self.base_year, years), self.ages)[0]
+        return (self.base + factors[1:] - factors[0])[None]
+
+    def paths(
+        self, years: IntArray, count: int, streams: Streams, sources: tuple[str, ...] = SOURCES
+    ) -> Paths:
+        """A scale keeps its limits but not its paths, so all ages and years move together.
+
+        Each rate then has the scale's own interval, and sums of rates one that errs on the wide side.
+        """
+        central, lower, upper = self.scale.at(years, self.ages)
+        z = streams.shared("scale").standard_normal((count, 1, 1, 1)) * ("future" in sources)
+        spread = np.where(z > 0, upper - central, central - lower).clip(0) / Z_95
+        return Paths(self.central(years) + z * spread)

@@ -1,0 +1,68 @@
+"""The bootstraps: how each draws new deaths, and new shocks for the time series."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from lifetab.arrays import Array
+from lifetab.models.fit import Panel
+
+OVERDISPERSED = 2.0
+"""Above this dispersion, Poisson draws would understate the error of the fit."""
+
+
+def poisson_deaths(panel: Panel, fitted: Array, count: int, random: Generator) -> Array:
+    registered = panel.deaths * panel.completeness
+    return random.poisson(registered, (count, *registered.shape)) / panel.completeness
+
+
+def binomial_deaths(panel: Panel, fitted: Array, count: int, random: Generator) -> Array:
+    registered = panel.deaths * panel.completeness
+    lives = np.ceil(np.maximum(panel.exposure + panel.deaths / 2, registered)).astype(int)
+    drawn = random.binomial(lives, registered / np.maximum(lives, 1), (count, *lives.shape))
+    return drawn / panel.completeness
+
+
+def residual_deaths(panel: Panel, fitted: Array, count: int, random: Generator) -> Array:
+    """The fitted deaths, times another year's ratios of actual to fitted at every age."""
+    expected = panel.exposure * np.exp(fitted)
+    ratios = np.divide(panel.deaths, expected, out=np.ones_like(expected), where=expected > 0)
+    ratios /= ratios.mean(axis=-2, keepdims=True).clip(1e-12)
+    years = random.integers(len(panel.years), size=(count, len(panel.years)))
+    return expected * ratios[:, years].swapaxes(0, 1)
+
+
+def normal_shocks(residuals: Array, count: int, length: int, random: Generator) -> Array:
+    """Normal shocks (count, index, length) with the correlation of `residuals` (index, year).
+
+    They are random mixtures of the years, so two sexes that are fitted apart and mixed with the
+    same numbers also get the correlation that their residuals had.
+    """
+    centred = np.nan_to_num(residuals - np.nanmean(residuals, axis=-1, keepdims=True))
+    unit = centred / (np.linalg.norm(centred, axis=-1, keepdims=True) + 1e-300)
+    return unit @ random.standard_normal((length, count, unit.shape[-1])).transpose(1, 2, 0)
+
+
+def resampled_shocks(residuals: Array, count: int, length: int, random: Generator) -> Array:
+    """Whole years of the centred residuals, at unit variance."""
+    complete = np.isfinite(residuals).all(axis=0)
+    centred = residuals[:, complete] - residuals[:, complete].mean(axis=-1, keepdims=True)
+    # Every year draws a lot, so that two sexes pick the same year wherever both have it.
+    years = random.random((length, count, len(complete)))[..., complete].argmax(axis=-1)
+    return (centred / (centred.std(axis=-1, keepdims=True) + 1e-300))[:, years].transpose(2, 0, 1)
+
+
+@dataclass(frozen=True)
+class Resampler:
+    deaths: Callable[[Panel, Array, int, Generator], Array] | None
+    shocks: Callable[[Array, int, int, Generator], Array] = normal_shocks
+
+
+RESAMPLERS = {
+    "poisson": Resampler(poisson_deaths),
+    "binomial": Resampler(binomial_deaths),
+    "residual": Resampler(residual_deaths),
+    "sieve": Resampler(None, resampled_shocks),
+}

@@ -1,0 +1,26 @@
+"""Notices when the last years of the data look like a shock, such as a pandemic."""
+
+import numpy as np
+
+from lifetab.arrays import IntArray
+from lifetab.counts import Counts
+
+RECENT_YEARS = 5
+LEAST_RISE = 0.05
+DEVIATIONS = 3.5
+
+
+def apparent_shocks(counts: Counts) -> IntArray:
+    """The recent years whose age-standardised death rate stands far above the earlier trend."""
+    rates = np.where(counts.exposure > 0, counts.rates, 0)
+    level = np.log((rates @ counts.exposure.mean(axis=0)).clip(1e-12))
+    years = counts.years
+    for first in range(max(len(years) - RECENT_YEARS, 4), len(years)):
+        changes = (np.diff(level[:first]) / np.diff(years[:first]))[-20:]
+        drift = np.median(changes)
+        noise = max(1.483 * np.median(np.abs(changes - drift)), counts.deaths[first].sum() ** -0.5)
+        excess = level[first:] - level[first - 1] - drift * (years[first:] - years[first - 1])
+        high = excess > max(LEAST_RISE, DEVIATIONS * noise)
+        if high[0]:
+            return years[first:][np.logical_and.accumulate(high)]
+    return years[:0]
