@@ -1,31 +1,38 @@
 """Individual records as a study's input."""
 
+from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from lifetab.study.reading import Origin, Source
-from lifetab.study.section import Section
+from lifetab.study.section import Section, Sex
 
 Column = Literal["id", "sex", "group", "birth", "entry", "exit", "death"]
-DateStyle = Literal["day_first", "month_first", "excel"]
+DateOrder = Literal["day_first", "month_first"]
 
 
 class RecordOptions(Section):
-    format: Literal["table", "iess"] = "table"
-    """`table` for spells, `iess` for one wide row a person with a column a month."""
+    format: Literal["table", "iess"] | None = None
+    """`table` for spells, `iess` for a row a person and a column a month. Default: recognised."""
     columns: dict[Column, str] = Field(default_factory=dict)
     """Our name for a column, then the file's: `{birth: f_nacimiento}`."""
     groups: dict[str, str] = Field(default_factory=dict)
     """A group's label in the file, then its population: `{VEJEZ: old_age}`. Several may share."""
-    sexes: dict[str, Literal["female", "male"]] = Field(default_factory=dict)
-    """A sex's label in the file, then what it means, where the file leaves it open: `{M: male}`."""
-    sex: Literal["female", "male", "total"] | None = None
+    sex: Sex | None = None
     """The sex, for files with no such column."""
+    sex_codes: dict[str, Literal["female", "male"]] = Field(default_factory=dict)
+    """A scheme's own codes for the sexes: `{0: female, 1: male}`."""
+    m_means: Literal["female", "male"] | None = None
+    """What the sex `M` stands for, where no `H` or `F` beside it settles that."""
     sheet: str | None = None
-    """The sheet of a workbook. Default: the only one that holds records."""
-    dates: DateStyle | None = None
-    """How to read 03/04/1960, or `excel` for day counts like 22009. Default: as the file shows."""
+    """The workbook's sheet. Left out, every sheet that holds records."""
+    encoding: str | None = None
+    """The text's encoding, such as `cp1252`. Left out, it is recognised."""
+    date_order: DateOrder | None = None
+    """How to read 03/04/1960, where the file's other dates do not settle that."""
+    day_counts: Literal["excel"] | None = None
+    """Reads a date such as 22009 as a spreadsheet's count of days."""
 
 
 class Records(RecordOptions, Origin):
@@ -35,6 +42,8 @@ class Records(RecordOptions, Origin):
     """With `nearest`: moves half of each age's counts one age down, to age last birthday."""
     exit_day_exposed: bool = False
     """Whether a spell runs to the end of its exit day, rather than to its start."""
+    observed_to: date | None = None
+    """The last day that the records cover, such as 2020-06-30. Default: the end of `years`."""
     max_faulty: Annotated[float, Field(ge=0, le=1)] = 0.05
     """The share of faulty rows past which the run stops."""
     standard: Source | None = None
@@ -46,6 +55,4 @@ class Records(RecordOptions, Origin):
     def _settings_fit_together(self) -> Self:
         if self.half_year_shift and self.age_basis != "nearest":
             raise ValueError("`half_year_shift` goes with `age_basis: nearest`")
-        if self.exit_day_exposed and self.format == "iess":
-            raise ValueError("`exit_day_exposed` is for spells: `format: iess` has no exit days")
         return self

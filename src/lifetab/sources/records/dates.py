@@ -12,11 +12,11 @@ import pyarrow.compute as pc
 from lifetab.errors import InputError
 from lifetab.sources.records import clock
 from lifetab.sources.records.clock import NEVER, UNREADABLE, Ticks
-from lifetab.study.records import DateStyle
+from lifetab.study.records import DateOrder
 
 AT_EXIT = -2
 """A 1 or a yes where the date of death would be."""
-_NONE = {"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", ".", "-", "--", "\\n", "0000-00-00"}
+BLANKS = {"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", ".", "-", "--", "\\n", "0000-00-00"}
 _ALIVE = {"0", "0.0", "no", "n", "false", "falso"}
 _DEAD = {"1", "1.0", "yes", "y", "si", "sí", "true", "verdadero"}
 _OPEN_YEARS = (2999, 3000, 9999)
@@ -24,7 +24,7 @@ _MONTH_NAMES = "jan|ene feb mar apr|abr may jun jul aug|ago sep|set oct nov dec|
 _MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES.split(), 1) for name in names.split("|")}
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*$")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ]+(\d\d?)[-/. ]+(\d\d?)|(\d\d)(\d\d)(?:\.0)?)")
-_YEAR_LAST = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4})")
+YEAR_LAST = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4})")
 _DECIMAL = re.compile(r"([12])[., ]?(\d{3})(?:[.,](\d*))?")
 _SERIAL = re.compile(r"(\d{2,5})(?:[.,]\d+)?")
 _EXCEL_ORIGIN = date(1899, 12, 30)
@@ -33,23 +33,24 @@ _SAMPLE = 200
 
 
 def are_decimal_years(births: pa.Array) -> bool:
-    sample = [text.strip() for text in births.drop_null()[:_SAMPLE].cast(pa.string()).to_pylist()]
+    texts = (text.strip() for text in births.drop_null()[:_SAMPLE].cast(pa.string()).to_pylist())
+    sample = [text for text in texts if text[:1].isdigit()]
     return 2 * sum(bool(_DECIMAL.fullmatch(text)) for text in sample) > len(sample)
 
 
 class DateReader:
     """Reads the date columns of one file, and parses each distinct spelling once.
 
-    With no style it reads the day first, and keeps the evidence that `shown_style` weighs.
+    With no order it reads the day first, and keeps the evidence that `shown_order` weighs.
     """
 
-    def __init__(self, style: DateStyle | None, *, decimal: bool) -> None:
-        self.style, self.decimal = style, decimal
+    def __init__(self, order: DateOrder | None, *, excel: bool) -> None:
+        self.order, self.excel, self.decimal = order, excel, False
         self.evidence: Counter[str] = Counter()
         self._known: dict[str, tuple[pa.Array, Ticks]] = {}
 
     def read(self, cells: pa.Array, column: str) -> Ticks:
-        if pa.types.is_temporal(cells.type):
+        if pa.types.is_date(cells.type) or pa.types.is_timestamp(cells.type):
             cells = cells.cast(pa.date32(), safe=False)
         elif not (self.decimal and pa.types.is_floating(cells.type)):
             cells = cells.cast(pa.string())
@@ -57,18 +58,18 @@ class DateReader:
             return ticks
         return self._read_spelt(cells.cast(pa.string()).fill_null(""), column)
 
-    def shown_style(self) -> DateStyle | None:
-        """The order of day and month that the dates prove, if the file has any such dates."""
+    def shown_order(self, usual: DateOrder | None) -> DateOrder | None:
+        """The order of day and month that the dates prove, or the layout's if none is against it."""
         seen = self.evidence
-        if not seen.total():
-            return None
+        if not seen.total() or (usual and not seen["month_first"]):
+            return usual
         if seen["day_first"] and seen["month_first"]:
             cause = "some dates can only have the day first, and others only the month first"
         elif 10 * (seen["day_first"] + seen["month_first"]) < seen.total():  # one may be a slip
             cause = "the dates do not show whether the day or the month comes first"
         else:
             return "day_first" if seen["day_first"] else "month_first"
-        raise InputError(f"{cause}. Set `dates: day_first` or `dates: month_first` in `records`.")
+        raise InputError(f"{cause}. Set `date_order` to day_first or month_first.")
 
     def _read_plain(self, cells: pa.Array) -> Ticks | None:
         """The quick way, for a column that is all 1980-05-17 or all 1980.37."""
@@ -96,13 +97,13 @@ class DateReader:
         return ticks[index.to_numpy()]
 
     def _parse(self, text: str, column: str) -> int:
-        if text in _NONE or (column == "death" and text in _ALIVE):
+        if text in BLANKS or (column == "death" and text in _ALIVE):
             return NEVER
         if column == "death" and text in _DEAD:
             return AT_EXIT
         if self.decimal:
             return _decimal_year(text)
-        if self.style == "excel" and (serial := _SERIAL.fullmatch(text)):
+        if self.excel and (serial := _SERIAL.fullmatch(text)):
             return _ticks(_EXCEL_ORIGIN + timedelta(int(serial[1])))
         with suppress(ValueError):
             return _ticks(date(*self._year_month_day(_TIME.sub("", text))))
@@ -112,12 +113,12 @@ class DateReader:
         if found := _YEAR_FIRST.fullmatch(text):
             year, month, day = (int(part) for part in found.groups() if part)
             return year, month, day
-        if found := _YEAR_LAST.fullmatch(text):
+        if found := YEAR_LAST.fullmatch(text):
             first, second, year = map(int, found.groups())
             if first != second and min(first, second) <= 12 and year not in _OPEN_YEARS:
                 shown = "day_first" if first > 12 else "month_first" if second > 12 else "either"
                 self.evidence[shown] += 1
-            month_first = first < second if year in _OPEN_YEARS else self.style == "month_first"
+            month_first = first < second if year in _OPEN_YEARS else self.order == "month_first"
             return (year, first, second) if month_first else (year, second, first)
         # With the month's name. Anything else fails to unpack, which is a ValueError too.
         words = re.findall(r"[a-z]{3,}", text)

@@ -1,0 +1,126 @@
+"""Finds the header of a file of records, and what each of its columns is."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from lifetab.errors import InputError
+from lifetab.sources.labels import fold
+from lifetab.sources.records.clock import FIRST_YEAR, LAST_YEAR
+from lifetab.study.records import Column, RecordOptions
+
+DATES: tuple[Column, ...] = ("birth", "entry", "exit", "death")
+NAMES: dict[Column, str] = {
+    "id": "id|cedula cod|cedula|curp|nss|dni|identificacion|identificador|identifier"
+    "|(person|member|life|persona|afiliado) ?id|id (persona|afiliado)|person|persona",
+    "sex": "sex|sexo|gender|genero",
+    "group": "group|grupo",
+    "birth": "birth|born|dob|dobth|nacimiento|nac",
+    "entry": "entry|start|doe|entrada|ingreso|alta|inicio",
+    "exit": "exit|end|dox|salida|egreso|baja|fin",
+    "death": "death|died|dead|dod|dodth|muerte|fallecimiento|fall|defuncion",
+}
+"""Each name as `_bare` leaves it."""
+_FILLER = re.compile(r"^((date|fecha|fec|f) ?(of |de )?(?=\w{3}))?|(?<=\w{3}) ?date$")
+_MONTH = re.compile(r"m ?(\d{4}) (0?[1-9]|1[0-2])")
+
+
+@dataclass(frozen=True)
+class Header:
+    row: int
+    """Counted from 0."""
+    names: list[str]
+    columns: dict[Column, int]
+    months: list[int]
+    """In the wide layout, the columns of the months, in the order of time."""
+    first_month: int
+    """An index into the clock's `month_starts`."""
+
+    @property
+    def used(self) -> list[int]:
+        return [*self.columns.values(), *self.months]
+
+
+def header_row(top: list[list[str]], options: RecordOptions) -> int | None:
+    """The first row that names two dates of a spell, or a month of the wide layout."""
+    for row, names in enumerate(top):
+        dates = sum(bool(_matches(date, names, options)) for date in DATES)
+        if dates + bool(_months(names)) >= 2:
+            return row
+    return None
+
+
+def holds_spells_or_months(names: list[str], options: RecordOptions) -> bool:
+    """Tells records from a register of deaths, which also has dates of birth and death."""
+    return bool(_months(names)) or any(_matches(key, names, options) for key in ("entry", "exit"))
+
+
+def read_header(row: int, names: list[str], options: RecordOptions) -> Header:
+    months = [] if options.format == "table" else _months(names)
+    if options.format == "iess" and not months:
+        raise InputError(
+            "has no columns of months, such as M2012_1. For spells, set `format: table`."
+        )
+    for (before, earlier), (month, later) in pairwise(months):
+        if month != before + 1:
+            raise InputError(
+                f"the months go from {names[earlier]} to {names[later]}. Each month needs one "
+                "column: export the file again."
+            )
+    needed: list[Column] = ["birth", "death"] if months else ["birth", "entry", "death"]
+    columns = {}
+    for key in NAMES:
+        if months and key in ("entry", "exit"):
+            continue
+        found = _matches(key, names, options, wide=bool(months))
+        if len(found) == 1:
+            columns[key] = found[0]
+        elif found or key in needed or key in options.columns:
+            raise InputError(_unsettled(key, found, names, options))
+    if len(set(columns.values())) < len(columns):
+        raise InputError("`columns` gives one column two meanings. Name each column once.")
+    first = months[0][0] if months else 0
+    return Header(row, names, columns, [index for _, index in months], first)
+
+
+def _unsettled(key: Column, found: list[int], names: list[str], options: RecordOptions) -> str:
+    if found:
+        both = " and ".join(f'"{names[index]}"' for index in found)
+        return f"{both} may each be the {key}. Choose one, as in `columns: {{{key}: NAME}}`."
+    wanted = f'"{options.columns[key]}"' if key in options.columns else f"for the {key}"
+    cure = " For columns of months, set `format: iess`." if _months(names) else ""
+    return (
+        f"has no column {wanted}. Its columns are {', '.join(names[:20])}. "
+        f"Name the right one, as in `columns: {{{key}: NAME}}`.{cure}"
+    )
+
+
+def _matches(
+    key: Column, names: list[str], options: RecordOptions, *, wide: bool = False
+) -> list[int]:
+    folded = [fold(name) for name in names]
+    if key in options.columns:
+        return [index for index, name in enumerate(folded) if name == fold(options.columns[key])]
+    taken = {fold(name) for name in options.columns.values()}
+    pattern = "tipo|" + NAMES[key] if wide and key == "group" else NAMES[key]
+    found = [
+        index
+        for index, name in enumerate(folded)
+        if name not in taken and (re.fullmatch(pattern, name) or re.fullmatch(pattern, _bare(name)))
+    ]
+    # An amount called INGRESO does not compete with FECHA_INGRESO.
+    return [index for index in found if re.search("date|fecha", folded[index])] or found
+
+
+def _bare(name: str) -> str:
+    return _FILLER.sub("", name)
+
+
+def _months(names: list[str]) -> list[tuple[int, int]]:
+    """Each month, counted from the clock's first, with its column."""
+    found = ((_MONTH.fullmatch(fold(name)), index) for index, name in enumerate(names))
+    return sorted(
+        (12 * (int(month[1]) - FIRST_YEAR) + int(month[2]) - 1, index)
+        for month, index in found
+        if month and FIRST_YEAR <= int(month[1]) < LAST_YEAR
+    )
