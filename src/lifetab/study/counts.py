@@ -1,5 +1,6 @@
 """The inputs and settings that lead to deaths and exposure."""
 
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -12,9 +13,24 @@ from lifetab.study.section import Age, AgeSpan, Section, Year, YearSpan
 class DeathsSource(Source):
     """An input file of deaths."""
 
+    late_registration: Literal["chain_ladder", "none"] = "chain_ladder"
+    """How the newest years are completed, if the file gives the year of registration too."""
+    completed: bool | None = None
+    """Whether the deaths include the unregistered ones already, as a release's `counts.csv` does.
+    `completeness` then only sizes their sampling noise."""
+
 
 class PopulationSource(Source):
     """An input file of people alive at a date."""
+
+    at: Literal["january_1", "mid_year", "census"] | None = None
+    """When in the year people were counted. Default: as the file says, or else mid-year."""
+    dates: list[date] = Field(default_factory=list)
+    """The day of each census, such as `[2010-06-12, 2020-03-15]`. Default: as the file says."""
+    extrapolate: Annotated[int, Field(ge=0, le=10)] = 2
+    """How many years before the first census, and after the last, may have exposure."""
+    smooth: bool | None = None
+    """Whether single ages are smoothed against heaping. Default: in censuses that show it."""
 
 
 class CountsSettings(Section):

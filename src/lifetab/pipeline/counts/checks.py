@@ -1,0 +1,66 @@
+"""Looks over the counts as a demographer would, and reports what it sees."""
+
+import numpy as np
+
+from lifetab.arrays import Array, IntArray, Mask
+from lifetab.counts import Ages
+from lifetab.exposure.grid import Grid, tabulate
+from lifetab.exposure.heaping import heaped, myers, whipple
+from lifetab.exposure.screening import change_in_mortality, piled
+from lifetab.findings import Findings
+from lifetab.pipeline.counts.inputs import Input
+from lifetab.pipeline.counts.notices import warn, warn_cells
+from lifetab.pipeline.period.notices import measure_by_year
+from lifetab.study.study import Study
+
+HEAPED = 110
+SHORT_YEAR, JUMP_IN_DEATHS, JUMP_IN_EXPOSURE = 0.10, 0.15, 0.10
+"""Changes from one year to the next, as shares."""
+
+
+def tabulated(
+    given: Input, sexes: list[str], years: IntArray, ages: Ages, findings: Findings
+) -> Grid:
+    grid, zeros = tabulate(given.rows, sexes, years, ages, absent_is_zero=given.absent_is_zero)
+    # Above the oldest row of all, there is nothing to have left out.
+    zeros &= ages.start <= given.rows["age"].max()
+    warn_cells(findings, "absent_as_zero", zeros, years, ages, file=given.name)
+    return grid
+
+
+def report_heaping(
+    grid: Grid, given: Input, sexes: list[str], findings: Findings, mended: Mask | bool = False
+) -> None:
+    values = np.where(grid.missing, np.nan, grid.values)
+    indices = {"whipple": whipple(values, grid.ages), "myers": myers(values, grid.ages)}
+    for i, sex in enumerate(sexes):
+        measures = {f"{name}_{given.key}": index[i] for name, index in indices.items()}
+        measure_by_year(findings.about(sex=sex), grid.years, measures)
+    if (rough := heaped(values, grid.ages, HEAPED) & np.logical_not(mended)).any():
+        worst = indices["whipple"][rough].max()
+        warn(findings, "age_heaping", grid.years[rough.any(axis=0)], file=given.name, index=worst)
+
+
+def report_pile(deaths: Grid, given: Input, last_closed: float, findings: Findings) -> None:
+    """Only a pile below `last_closed` reaches the tables as single ages."""
+    pile = piled(deaths.values, deaths.ages) & (deaths.ages.start < last_closed)
+    warn_cells(findings, "pile_at_top_age", pile, deaths.years, deaths.ages, file=given.name)
+
+
+def report_jumps(
+    deaths: Array, exposure: Array, years: IntArray, study: Study, findings: Findings
+) -> None:
+    """Changes between normal years that are too large for the time between them."""
+    normal = ~np.isin(years, study.shock_years or [])
+    if normal.sum() > 1:
+        change = change_in_mortality(deaths[:, normal], exposure[:, normal]) - 1
+        later, drift = years[normal][1:], 0.03 * (np.diff(years[normal]) - 1)
+        jumps = np.abs(change) > JUMP_IN_DEATHS + drift
+        if normal[-1] and change[-1] < -SHORT_YEAR - drift[-1]:
+            warn(findings, "short_last_year", years[-1:], share=-change[-1])
+            jumps[-1] = False
+        warn(findings, "jump_in_deaths", later[jumps], share=np.abs(change[jumps]).max(initial=0))
+    totals = exposure.sum(axis=(0, 2))
+    growth = np.abs(totals[1:] / totals[:-1] - 1)
+    jumps = growth > JUMP_IN_EXPOSURE * np.diff(years)
+    warn(findings, "jump_in_exposure", years[1:][jumps], share=growth[jumps].max(initial=0))

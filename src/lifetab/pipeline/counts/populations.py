@@ -1,0 +1,175 @@
+"""Exposure from people counted at a date: mid-year, 1 January, or censuses."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from lifetab.arrays import Array, IntArray
+from lifetab.counts import Ages
+from lifetab.errors import InputError
+from lifetab.exposure import censuses
+from lifetab.exposure.grid import Grid, tabulate
+from lifetab.exposure.heaping import heaped, smoothed
+from lifetab.findings import Findings
+from lifetab.pipeline.counts.checks import report_heaping, tabulated
+from lifetab.pipeline.counts.inputs import Input
+from lifetab.pipeline.counts.notices import warn
+from lifetab.pipeline.counts.scope import years_with_data
+from lifetab.study.counts import PopulationSource
+
+HEAPED_CENSUS = 105
+
+Flows = Callable[[IntArray, Ages], tuple[Array, Array] | None]
+"""For these years and single ages: births (sex, year) and deaths (sex, year, age), if known."""
+
+
+@dataclass(frozen=True, eq=False)
+class People:
+    """A `population` input, with the moment of each year's count."""
+
+    given: Input
+    settings: PopulationSource
+    sexes: list[str]
+    at: str
+    times: pd.Series
+    """Decimal years, by the year of the count."""
+
+    @classmethod
+    def of(
+        cls, given: Input, settings: PopulationSource, sexes: list[str], findings: Findings
+    ) -> Self:
+        given.require("year")
+        rows = given.rows.dropna(subset=["year"])
+        given.refuse(given.rows["year"].isna(), "a population needs its year. Add it.")
+        at = rows["at"].fillna("") if "at" in rows else pd.Series("", rows.index)
+        if (at.groupby(rows["year"]).nunique() > 1).any():  # A file may give both kinds.
+            rows = rows[at == (settings.at or "mid_year")]
+        given = given.with_rows(rows)
+        years = years_with_data(given, sexes)
+        days = pd.to_datetime(rows["date"]).groupby(rows["year"]).first() if "date" in rows else {}
+        dates = dict(days) | {day.year: pd.Timestamp(day) for day in settings.dates}
+        if stray := [day for day in settings.dates if day.year not in years]:
+            raise InputError(
+                f"{given.name}: there is no count for {stray[0].year}, so `dates` cannot hold "
+                f"{stray[0]}. Correct `dates`."
+            )
+        stated = at[rows.index].groupby(rows["year"]).first()
+        kinds, times, assumed = set(), [], []
+        for year in years:
+            day = dates.get(year, pd.NaT)
+            kind = settings.at or ("census" if settings.dates else stated[year])
+            kind = kind or ("" if pd.isna(day) else "census")
+            if kind == "census" and pd.notna(day):
+                times.append(year + (day.dayofyear - 1) / (365 + day.is_leap_year))
+            else:
+                times.append(year + (0.0 if kind == "january_1" else 0.5))
+                assumed += [year] * (kind in ("", "census"))
+            kinds.add(kind or "mid_year")
+        warn(findings, "population_date_assumed", assumed, file=given.name)
+        kind = kinds.pop() if len(kinds) == 1 else "census"
+        return cls(given, settings, sexes, kind, pd.Series(times, years, dtype=float))
+
+    @property
+    def years(self) -> IntArray:
+        """The years for which there is exposure."""
+        counted = self.times.index.to_numpy(int)
+        if self.at == "january_1":
+            return counted[np.isin(counted + 1, counted)]
+        if self.at == "mid_year" or len(counted) < 2:
+            return counted
+        reach = self.settings.extrapolate
+        return np.arange(counted[0] - reach, counted[-1] + reach + 1)
+
+    def needed(self, years: IntArray) -> IntArray:
+        """The counts that the exposure of `years` rests on."""
+        if self.at != "census":
+            return np.union1d(years, years + (self.at == "january_1"))
+        counted = self.times.index.to_numpy(int)
+        if len(counted) < 2:
+            return counted
+        interval = self._interval(censuses.months_of(years))
+        return counted[np.union1d(interval, interval + 1)]
+
+    def exposure(
+        self, years: IntArray, ages: Ages, deaths: Input, flows: Flows | None, findings: Findings
+    ) -> Grid:
+        if flows and self.at != "census":
+            warn(findings, "births_unused", years)
+        if self.at == "january_1":
+            return self._from_january(years, ages, deaths, findings)
+        counts = self._counts(self.given, self.needed(years), ages, findings)
+        if self.at == "mid_year":
+            return counts
+        if len(counts.years) == 1:
+            warn(findings, "single_census")
+            return counts
+        return self._from_censuses(counts, years, flows, findings)
+
+    def _counts(self, given: Input, years: IntArray, ages: Ages, findings: Findings) -> Grid:
+        counts = tabulated(given, self.sexes, years, ages, findings)
+        chosen = heaped(counts.values, ages, HEAPED_CENSUS).any(axis=0) & (self.at == "census")
+        if self.settings.smooth is not None:
+            chosen[:] = self.settings.smooth
+        chosen &= ages.are_single & (len(ages) > 20) & ~counts.missing.any(axis=(0, 2))
+        report_heaping(counts, given, self.sexes, findings, mended=chosen)
+        warn(findings, "heaping_smoothed", years[chosen], file=given.name)
+        if not chosen.any():
+            return counts
+        values = counts.values.copy()
+        listed = ~counts.beyond.any(axis=(0, 1))
+        cells = np.ix_(np.arange(len(values)), chosen, listed)
+        values[cells] = smoothed(values[cells], ages[listed])
+        return counts.with_values(values)
+
+    def _from_january(self, years: IntArray, ages: Ages, deaths: Input, findings: Findings) -> Grid:
+        """E = (P(t) + P(t+1))/2 + (D_lower - D_upper)/6, as in version 5 of HMD's protocol."""
+        rows = self.given.rows
+        side = rows.get("territory", pd.Series("", rows.index))
+        opening = self._counts(self.given.with_rows(rows[side != "-"]), years, ages, findings)
+        closing = self._counts(self.given.with_rows(rows[side != "+"]), years + 1, ages, Findings())
+        values = (opening.values + closing.values) / 2
+        if "cohort" in deaths.rows:
+            dead = deaths.rows[deaths.rows["cohort"].notna() & (deaths.rows["n"] == 1)]
+            sign = np.where(dead["cohort"] == dead["year"] - dead["age"], 1, -1)
+            signed = dead.assign(value=dead["value"] * sign)
+            excess, _ = tabulate(signed, self.sexes, years, ages, absent_is_zero=True)
+            values = np.maximum(values + excess.values / 6, 0)
+        missing, beyond = opening.missing | closing.missing, opening.beyond | closing.beyond
+        return replace(opening, values=values, missing=missing, beyond=beyond)
+
+    def _from_censuses(
+        self, counts: Grid, years: IntArray, flows: Flows | None, findings: Findings
+    ) -> Grid:
+        times, ages = censuses.months_of(years), counts.ages
+        interval = self._interval(times)
+        people = np.empty((len(self.sexes), len(times), len(ages)))
+        missing, beyond = np.empty((2, *people.shape), dtype=bool)
+        for i in np.unique(interval):
+            pair, now = counts.in_years(self.times.index.to_numpy(int)[i : i + 2]), interval == i
+            dates = self.times.iloc[i], self.times.iloc[i + 1]
+            first, second = pair.values[:, 0], pair.values[:, 1]
+            people[:, now] = censuses.by_age(first, second, dates, times[now])
+            missing[:, now] = pair.missing.any(axis=1, keepdims=True)
+            beyond[:, now] = pair.beyond.any(axis=1, keepdims=True)
+            span = np.arange(pair.years[0], pair.years[1] + 1)
+            followable = ages.are_single and ages.start[0] == 0 and not pair.missing.any()
+            if flows and followable and (known := flows(span, ages)):
+                now &= (times >= dates[0]) & (times <= dates[1])
+                for sex, (born, died) in enumerate(zip(*known, strict=True)):
+                    people[sex, now] = censuses.by_cohort(
+                        first[sex], second[sex], dates, times[now], ages, born, died
+                    )
+            elif flows:
+                warn(findings, "births_unused", span)
+        outside = (times < self.times.iloc[0]) | (times > self.times.iloc[-1])
+        warn(findings, "population_extrapolated", times[outside].astype(int))
+        by_month = (len(self.sexes), len(years), -1, len(ages))
+        flags = (flag.reshape(by_month).any(axis=2) for flag in (missing, beyond))
+        return Grid(ages, years, people.reshape(by_month).mean(axis=2), *flags)
+
+    def _interval(self, times: Array) -> IntArray:
+        """For each time, the index of the first of the two censuses that it rests on."""
+        return (np.searchsorted(self.times.to_numpy(), times) - 1).clip(0, len(self.times) - 2)
