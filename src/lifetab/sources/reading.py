@@ -17,13 +17,14 @@ class Reading:
 
     A dimension's column is there only if the file, or an option, gives that dimension:
 
-    sex                female, male or unknown; total only where the sexes are not given apart
+    sex                female, male or unknown; total for rates, or where no sexes are given apart
     year               Int64, of occurrence; NA if unknown. The last year, if `first_year` is there
     first_year         Int64, where a row spans several years
     registration_year  Int64; NA if unknown
     age                Int64, where the group starts; NA if unknown
     n                  float, the group's width; infinite if open; NaN if the age is unknown
     population         a country, state or group
+    basis              observed, projected or cohort, in a release's life tables
     cohort             Int64, the year of birth, in Lexis triangles
     territory          "-" closes the year before a change of territory, "+" opens its own; else ""
     at                 on populations: january_1, mid_year or census; "" if the file does not say
@@ -36,6 +37,8 @@ class Reading:
     """Whether the layout leaves out cells that hold no deaths."""
     filtered: dict[tuple[str, str], float] = field(default_factory=dict)
     """What an option left out of `table`: the total by quantity and by that option's name."""
+    decimals: dict[str, int] = field(default_factory=dict)
+    """The most decimals that any number of each quantity is printed with."""
     assumed: list[str] = field(default_factory=list)
     """What the reader worked out by itself, for `lifetab read` and the log."""
     notices: list[Notice] = field(default_factory=list)

@@ -12,6 +12,8 @@ class ReadOptions(Section):
     """The file's layout. Left out, it is recognised from the content."""
     columns: dict[str, str] = Field(default_factory=dict)
     """Our name for a column, then the file's: `{deaths: n_muertes}`."""
+    quantity: Literal["deaths", "exposure", "population", "births", "mx", "qx", "lx"] | None = None
+    """What the numbers are, for a file whose headings give only sexes, years or ages."""
     year: Year | None = None
     """The year, for a file that does not state one."""
     sex: Sex | None = None

@@ -1,0 +1,124 @@
+"""From a table as it is laid out to one row for each number."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+
+from lifetab.errors import InputError
+from lifetab.sources import dimensions, names
+from lifetab.sources.columns import Columns, heading
+from lifetab.sources.formats import Format
+from lifetab.sources.labels import TOTAL, LabelError, fold, year_span
+from lifetab.sources.layout import Layout
+from lifetab.sources.numbers import DASHES, parse_numbers
+from lifetab.sources.reading import Reading
+from lifetab.study.reading import ReadOptions
+
+_PEOPLE = {"deaths", "population", "births", names.UNNAMED}
+
+
+def melt(
+    layout: Layout, columns: Columns, form: Format, options: ReadOptions, reading: Reading
+) -> pd.DataFrame:
+    """Labels are parsed and totals still there. `line` is the position in the layout's body."""
+    positions, said = list(columns.values), list(columns.values.values())
+    height = len(layout.body)
+    table: dict[str, np.ndarray] = {}
+    for name, k in columns.labels.items():
+        cells = _fill_merged(layout.body[:, k]) if name in _MERGED else layout.body[:, k]
+        with _placed(layout, cells):
+            parsed = dimensions.parse(name, cells, options)
+        table |= {key: np.tile(column, len(said)) for key, column in parsed.items()}
+    stated = _stated(layout, said, options)
+    for name in sorted({key for each in said for key in each} | set(stated)):
+        target = layout.stated.get("years_across", name) if name == "year" else name
+        target = target if any(name in each for each in said) else name
+        if target in columns.labels:
+            continue
+        default = stated.get(name, TOTAL if name in ("sex", "year", "age") else "")
+        cells = np.array([each.get(name, default) for each in said], dtype=object)
+        try:
+            parsed = dimensions.parse(target, cells, options)
+        except LabelError as error:
+            raise InputError(f"{layout.sheet.place}, above the data: {error}") from None
+        table = {key: np.repeat(column, height) for key, column in parsed.items()} | table
+    if "year" in stated and "year" not in table:
+        table |= dimensions.parse("year", np.full(height * len(said), stated["year"]), options)
+    if "at" in stated or any("at" in each for each in said):
+        moments = np.repeat([each.get("at", stated.get("at", "")) for each in said], height)
+        table["at"] = np.where(table.get("at", "") == "", moments, table.get("at", ""))
+    table["value"] = _values(layout, columns, form, options, reading).ravel(order="F")
+    table["line"] = np.tile(np.arange(height), len(said))
+    frame = pd.DataFrame(table)
+    frame["row"] = layout.rows[frame["line"]]
+    negative = frame[(frame["value"] < 0) & frame["quantity"].isin([*names.COUNTS, names.UNNAMED])]
+    if len(negative):
+        first = negative["line"].idxmin()
+        raise layout.refuse(
+            frame.at[first, "line"],
+            f'{frame.at[first, "value"]:g} in column "{heading(layout, positions[first // height])}"'
+            " is a negative count. Correct it, or leave it empty if it is missing.",
+        )
+    return frame
+
+
+_MERGED = ("year", "registration_year", "sex", "age", "state", "population")
+
+
+def _fill_merged(cells: np.ndarray) -> np.ndarray:
+    """A label merged over several rows is written only on the first; a rare blank is unknown."""
+    blank = cells == ""
+    if blank[0] or blank.sum() < max(2, len(cells) / 2):
+        return cells
+    return cells[np.maximum.accumulate(np.where(blank, 0, np.arange(len(cells))))]
+
+
+@contextmanager
+def _placed(layout: Layout, cells: np.ndarray) -> Iterator[None]:
+    try:
+        yield
+    except LabelError as error:
+        raise layout.refuse(np.argwhere(cells == error.label)[0][0], str(error)) from None
+
+
+def _stated(layout: Layout, said: list[dict[str, str]], options: ReadOptions) -> dict[str, str]:
+    """What holds for the whole sheet, from its titles, its notes and its name."""
+    title = " ".join([*layout.titles, layout.sheet.name])
+    everything = " ".join([title, *layout.notes])
+    stated = {}
+    if (sex := names.sex_in(title)) and not any("sex" in each for each in said):
+        stated["sex"] = sex
+    if moment := names.moment_in(everything) or names.moment_in(layout.sheet.file_name):
+        stated["at"] = moment
+    censuses = set(re.findall(r"\b(?:censo|census|conteo)\D{0,50}(\d{4})\b", fold(everything)))
+    if year_span(layout.sheet.name):
+        stated["year"] = layout.sheet.name
+    elif len(censuses) == 1 and options.year is None:
+        stated["year"] = censuses.pop()
+    return stated | {key: label for key, label in layout.stated.items() if key != "years_across"}
+
+
+def _values(
+    layout: Layout, columns: Columns, form: Format, options: ReadOptions, reading: Reading
+) -> np.ndarray:
+    cells = layout.body[:, list(columns.values)]
+    quantities = [each.get("quantity", names.UNNAMED) for each in columns.values.values()]
+    only_people = set(quantities) <= _PEOPLE
+    with _placed(layout, cells):
+        values, remark = parse_numbers(
+            cells,
+            options.decimal,
+            whole=form.omits_zeros and only_people,
+            plain_csv=layout.sheet.separator in (",", " ") and not only_people,
+        )
+    if remark:
+        reading.assumed.append(remark)
+    if form.omits_zeros:
+        empty = np.isin(cells, ["", *DASHES]) & np.isin(quantities, list(_PEOPLE))
+        if empty.any():
+            values[empty] = 0
+            reading.assumed.append("An empty cell is zero.")
+    return values

@@ -1,0 +1,93 @@
+"""Numbers as people write them. One decimal mark holds for a whole table."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from lifetab.sources.labels import LabelError, spell
+
+MISSING = ("", ".", "..", "...", "\u2026", "na", "n/a", "nan", "null", "nd", "n.d.", "#n/a")
+DASHES = ("-", "--", "\u2013", "\u2014")
+_MARKS = {"point": (".", ","), "comma": (",", ".")}
+_SPACES = " '\xa0\u202f\u2009\u2019"
+_ENOUGH_TO_TELL = 20
+
+
+def _pattern(decimal: str) -> str:
+    mark, thousands = map(re.escape, _MARKS[decimal])
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{thousands}{_SPACES}]\d{{3}})+)"
+    return rf"[-+]?(?:{whole}(?:{mark}\d*)?|{mark}\d+)(?:e[-+]?\d+)? ?%?"
+
+
+def parse_numbers(
+    cells: np.ndarray, decimal: str | None, *, whole: bool, plain_csv: bool
+) -> tuple[np.ndarray, str | None]:
+    """The cells as floats, and a remark if the marks had to be worked out.
+
+    `whole` says that the source has no fractions.
+    `plain_csv` says that the numbers may well have fractions, and commas split the columns.
+    """
+    codes, distinct = pd.factorize(cells.ravel(), use_na_sentinel=False)
+    is_text = np.array([not isinstance(cell, float) for cell in distinct], bool)
+    values = np.full(len(distinct), np.nan)
+    values[~is_text] = distinct[~is_text].astype(float)
+    labels = distinct[is_text]
+    text = pd.Series(labels, dtype="str").str.lower().str.lstrip("'").str.replace("\u2212", "-")
+    given = ~text.isin(MISSING + DASHES).to_numpy()
+    parsed = np.full(len(text), np.nan)
+    remark = None
+    if given.any():
+        text, labels = text[given], labels[given]
+        if decimal is None:
+            decimal, remark = _choose_mark(text, labels, whole, plain_csv)
+        parsed[given] = _convert(text, labels, decimal)
+    values[is_text] = parsed
+    if np.isinf(values).any():
+        raise _not_a_number(distinct[np.isinf(values).argmax()])
+    return values[codes].reshape(cells.shape), remark
+
+
+def _not_a_number(cell: object, why: str = "") -> LabelError:
+    return LabelError(
+        cell,
+        f'"{spell(cell)}" is not a number{why}. Correct it, or leave it empty if it is missing.',
+    )
+
+
+def _convert(text: pd.Series, labels: np.ndarray, decimal: str) -> np.ndarray:
+    valid = text.str.fullmatch(_pattern(decimal)).to_numpy()
+    if not valid.all():
+        cell = labels[valid.argmin()]
+        marked = re.fullmatch(r"[\d.,]+", str(cell))
+        raise _not_a_number(cell, f" with a decimal {decimal}, as the others are" if marked else "")
+    mark, thousands = _MARKS[decimal]
+    bare = text.str.replace(f"[{thousands}{_SPACES}%]", "", regex=True).str.replace(mark, ".")
+    return bare.astype(float).to_numpy() / np.where(text.str.endswith("%"), 100, 1)
+
+
+def _choose_mark(
+    text: pd.Series, labels: np.ndarray, whole: bool, plain_csv: bool
+) -> tuple[str, str | None]:
+    point, comma = (text.str.fullmatch(_pattern(mark)).to_numpy() for mark in _MARKS)
+    for_point, for_comma = (point & ~comma).sum(), (comma & ~point).sum()
+    if for_point or for_comma:
+        return ("point", None) if for_point >= for_comma else ("comma", "Commas mark decimals.")
+    marked = text.str.contains("[.,]").to_numpy() & point
+    if not marked.any():
+        return "point", None
+    # Only numbers such as 1.234 are left. Fractions would not all have three digits beside
+    # small numbers that have none; thousands would not be marked in some numbers only.
+    example = labels[marked.argmax()]
+    as_thousands = "point" if "," in example else "comma"
+    long_and_bare = text.str.fullmatch(r"\d{4,}").any()
+    evident = marked.sum() >= _ENOUGH_TO_TELL and not marked.all() and not long_and_bare
+    if whole or evident:
+        return as_thousands, f'The mark in "{example}" sets off thousands.'
+    if plain_csv and as_thousands == "comma":
+        return "point", None
+    raise LabelError(
+        example,
+        f'"{example}" can be read in two ways, as its mark may set off decimals or thousands. '
+        "Set `decimal` to point or comma.",
+    )

@@ -1,0 +1,95 @@
+"""Chooses a state or province, or the whole nation, from a table that has several."""
+
+import pandas as pd
+
+from lifetab.errors import InputError
+from lifetab.findings import Notice
+from lifetab.sources.labels import TOTAL, fold, marker
+from lifetab.sources.reading import Reading
+
+# In the order of their official codes, from 1. Other names follow a bar.
+MEXICO = """Aguascalientes, Baja California, Baja California Sur, Campeche,
+Coahuila|Coahuila de Zaragoza, Colima, Chiapas, Chihuahua, Ciudad de México|Distrito Federal|CDMX,
+Durango, Guanajuato, Guerrero, Hidalgo, Jalisco, Estado de México|México,
+Michoacán|Michoacán de Ocampo, Morelos, Nayarit, Nuevo León, Oaxaca, Puebla,
+Querétaro|Querétaro de Arteaga|Querétaro Arteaga, Quintana Roo, San Luis Potosí, Sinaloa, Sonora,
+Tabasco, Tamaulipas, Tlaxcala, Veracruz|Veracruz de Ignacio de la Llave|Veracruz Llave, Yucatán,
+Zacatecas"""
+ECUADOR = """Azuay, Bolívar, Cañar, Carchi, Cotopaxi, Chimborazo, El Oro, Esmeraldas, Guayas,
+Imbabura, Loja, Los Ríos, Manabí, Morona Santiago, Napo, Pastaza, Pichincha, Tungurahua,
+Zamora Chinchipe, Galápagos, Sucumbíos, Orellana,
+Santo Domingo de los Tsáchilas|Santo Domingo, Santa Elena"""
+NATION, ABROAD = "the nation", "abroad"
+_ELSEWHERE = dict.fromkeys(
+    ("0", "nacional", "total nacional", "republica mexicana", "estados unidos mexicanos"), NATION
+) | dict.fromkeys(("33", "34", "35", "88", "extranjero", "exterior"), ABROAD)
+
+
+def _gazetteer(states: str) -> dict[str, str]:
+    found = dict(_ELSEWHERE)
+    for code, entry in enumerate(states.split(","), 1):
+        names = entry.strip().split("|")
+        found |= dict.fromkeys([str(code), *map(fold, names)], names[0])
+    return found
+
+
+def _official(label: str, gazetteer: dict[str, str]) -> str:
+    name = fold(label)
+    code, _, rest = name.partition(" ")
+    if code.isdigit():
+        name = rest or str(int(code))
+    return NATION if marker(label) == TOTAL else gazetteer.get(name, label)
+
+
+def choose_state(
+    table: pd.DataFrame,
+    additive: pd.Series,
+    state: str | None,
+    population: str | None,
+    reading: Reading,
+) -> pd.DataFrame:
+    """The rows of the chosen state. Without a choice, the nation's, or else all, to be added up."""
+    labels = table["state"].unique()
+    ecuador = _gazetteer(ECUADOR)
+    in_ecuador = any(fold(label) in ecuador.keys() - _gazetteer(MEXICO).keys() for label in labels)
+    gazetteer = ecuador if in_ecuador or reading.format == "inec" else _gazetteer(MEXICO)
+    names = table["state"].map({label: _official(label, gazetteer) for label in labels})
+    present = list(names.unique())
+    states = set(gazetteer.values()) - {NATION, ABROAD}
+    # A population called Mexico is the nation, not the state of that name.
+    if state is None and fold(population) != "mexico" and gazetteer.get(fold(population)) in states:
+        state = population
+    chosen = NATION if state is None else _official(state, gazetteer)
+    if chosen in present:
+        keep = names == chosen
+        whole = names == NATION if NATION in present else names.notna()
+        reading.assumed.append(f"Only the rows of {chosen} are used.")
+    elif chosen != NATION:
+        raise InputError(
+            f'has no rows for the state "{state}". '
+            f"Set `state` to one of: {', '.join(map(str, present[:40]))}."
+        )
+    elif len(present) == 1:
+        reading.assumed.append(f"The file holds only {present[0]}.")
+        return table.assign(state=names)
+    elif not additive.all():
+        raise InputError("has rates for several states and none for the nation. Set `state`.")
+    else:
+        keep, whole = names != ABROAD, names.notna()
+        reading.assumed.append("The nation is the sum of its states, without residents abroad.")
+        if states & set(present) and (absent := sorted(states - set(present))):
+            reading.notices.append(_absent_states(absent))
+    values = table["value"] * (whole.astype(int) - keep.astype(int))
+    for quantity, total in values[additive].groupby(table["quantity"]).sum().items():
+        if total > 0:
+            reading.filtered[quantity, "state"] = float(total)
+    return table.assign(state=names)[keep]
+
+
+def _absent_states(absent: list[str]) -> Notice:
+    names = ", ".join(absent[:5]) + (", ..." if len(absent) > 5 else "")
+    return Notice(
+        "states_absent",
+        f"The national total lacks {len(absent)} states or provinces: {names}",
+        f"Al total nacional le faltan {len(absent)} entidades o provincias: {names}",
+    )
