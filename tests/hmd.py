@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lifetab.counts import Ages, Counts
+from lifetab.study.study import Study
 
 # The 19 countries of Alonso (2008).
 ALONSO = "AUS AUT BEL BGR CAN CHE CZE DNK ESP FIN FRATNP HUN JPN NLD NOR PRT SVK SWE USA".split()  # noqa: SIM905
@@ -27,3 +28,18 @@ def hmd_counts(shared, country, sex, years=(0, 9999), ages=(0, 110)):
         years=(counts.years >= years[0]) & (counts.years <= years[1]),
         ages=np.isin(counts.ages.start, range(ages[0], ages[1] + 1)),
     )
+
+
+def hmd_series(shared, countries, years=(0, 9999), ages=(0, 110)):
+    """Counts by country and sex, as the first stage gives them."""
+    return {
+        country: {sex: hmd_counts(shared, country, sex, years, ages) for sex in ("female", "male")}
+        for country in countries
+    }
+
+
+def crude_study(**sections):
+    """A study without graduation, for counts that are already in memory."""
+    unread = {"format": "hmd", "path": "unread.txt"}
+    given = {"deaths": unread, "exposure": unread, "graduation": {"method": "none"}}
+    return Study.model_validate({"name": "crude", **given, **sections})
