@@ -13,6 +13,7 @@ from lifetab.graduation.goodness import error_measures
 from lifetab.pipeline.period.close import Closing, close
 from lifetab.pipeline.period.graduate import graduate
 from lifetab.pipeline.period.notices import measure_by_year, spans
+from lifetab.study.graduation import NoGraduation
 from lifetab.study.study import Study
 from lifetab.tables.both_sexes import both_sexes, female_share
 from lifetab.tables.life_table import LifeTable, life_table
@@ -30,6 +31,8 @@ class Period:
     tables: dict[str, LifeTable]
     """Shaped (year, age), on the counts' years."""
     closings: dict[int, Closing]
+    edf: dict[str, float]
+    """The graduation's effective degrees of freedom in a mean year, for the sexes that have one."""
 
     def closing(self, year: int) -> Closing:
         return self.closings[year]
@@ -40,13 +43,16 @@ def period_tables(
 ) -> Period:
     """Graduates each sex, closes them together, and builds their tables."""
     findings = findings.about(population=population)
-    graduated = {}
+    graduated, edf = {}, {}
     for sex, series in counts.items():
         with located(f"{population}, {sex}"):
             _require_deaths(series)
             settings = study.for_series(population, sex).graduation
             about = findings.about(stage="graduation", sex=sex)
-            graduated[sex] = graduate(series, settings, about)
+            if isinstance(settings, NoGraduation):
+                graduated[sex] = series.rates
+            else:
+                graduated[sex], edf[sex] = graduate(series, settings, about)
     own = study.for_series(population)
     with located(population):
         closed = close(counts, graduated, own, findings.about(stage="closure"))
@@ -57,7 +63,7 @@ def period_tables(
         for sex, mx in zip(counts, closed.rates, strict=True)
     }
     for sex, from_age in zip(counts, closed.from_age, strict=True):
-        if study.for_series(population, sex).graduation.method != "none":
+        if sex in edf:
             about = findings.about(stage="graduation", sex=sex)
             _measure_errors(counts[sex], tables[sex], from_age, sex, convention, about)
 
@@ -71,7 +77,7 @@ def period_tables(
         tables["total"] = life_table(mx, closed.ages, convention=convention, radix=radix, a0=a0)
         graduated["total"] = _graduated_total(counts, graduated)
         counts = counts | {"total": _added(counts["female"], counts["male"])}
-    return Period(counts, graduated, tables, closings)
+    return Period(counts, graduated, tables, closings, edf)
 
 
 def _require_deaths(counts: Counts) -> None:

@@ -14,7 +14,7 @@ from lifetab.graduation.goodness import goodness_of_fit, third_differences
 from lifetab.graduation.graduated import Graduated, bic, deviance, expected_deaths, pick
 from lifetab.graduation.methods import METHODS
 from lifetab.pipeline.period.notices import measure_by_year, spans, warn_where
-from lifetab.study.graduation import Auto, NoGraduation, Smoother
+from lifetab.study.graduation import Auto, Smoother
 
 logger = logging.getLogger(__name__)
 
@@ -39,11 +39,9 @@ class _Cells:
         return method(self.deaths, self.exposure, self.ages, self.dispersion, **options)
 
 
-def graduate(counts: Counts, settings: Smoother | NoGraduation, findings: Findings) -> Array:
-    """Rates (year, age): graduated where the settings say, and crude elsewhere."""
+def graduate(counts: Counts, settings: Smoother, findings: Findings) -> tuple[Array, float]:
+    """Rates (year, age), crude where the settings do not graduate them, and the mean edf."""
     rates = counts.rates
-    if isinstance(settings, NoGraduation):
-        return rates
     chosen = _graduated_ages(counts.ages, settings)
     cells = _cells(counts, chosen, settings)
     logger.info("Graduating %d years by %s", len(cells.years), settings.method)
@@ -65,7 +63,7 @@ def graduate(counts: Counts, settings: Smoother | NoGraduation, findings: Findin
     lost = exposed & ~usable
     warn_where(findings, "graduation_out_of_range", lost, cells.years, cells.ages.start)
     _report(cells, fit, smooth, findings)
-    return rates
+    return rates, float(fit.edf.mean())
 
 
 def _graduated_ages(ages: Ages, settings: Smoother) -> Mask:
