@@ -59,9 +59,8 @@ class LinearFit:
         return named | ({} if self.own_bx is None else {"own_kt": indices[..., -series:, :]})
 
     def smoother(self, panel: Panel) -> Callable[[Self], Self]:
-        weights = (panel.completeness * panel.exposure * np.exp(self.log_rates(self.indices))).sum(
-            1
-        )
+        expected = panel.completeness * panel.exposure * np.exp(self.log_rates(self.indices))
+        weights = expected.sum(axis=-2)
 
         def matrices(values: Array) -> Array:
             return np.stack(
@@ -94,7 +93,7 @@ class _Smoother:
 
 
 def principal_components(centred: Array, count: int) -> tuple[Array, Array]:
-    """The leading loadings (..., count, age), of unit length and positive sum, and their indices."""
+    """The leading loadings (..., count, age), of length 1 and positive sum, and their indices."""
     loadings = np.linalg.svd(centred, full_matrices=False).Vh[..., :count, :]
     loadings = loadings * np.where(loadings.sum(axis=-1, keepdims=True) < 0, -1, 1)
     return loadings, loadings @ centred.mT

@@ -72,7 +72,7 @@ class ReducedTable:
     ) -> Paths:
         """A scale keeps its limits but not its paths, so all ages and years move together.
 
-        Each rate then has the scale's own interval, and sums of rates one that errs on the wide side.
+        Each rate then has the interval of the scale, and sums of rates one that errs wide.
         """
         central, lower, upper = self.scale.at(years, self.ages)
         z = streams.shared("scale").standard_normal((count, 1, 1, 1)) * ("future" in sources)

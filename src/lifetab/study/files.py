@@ -1,6 +1,7 @@
 """Finds the raw files that a study names."""
 
 import glob
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from lifetab.home import HOME
 from lifetab.study.reading import Origin
 
 BUILTIN = "builtin:"
+RELEASE = "release:"
 HMD_CURE = (
     "Download it from https://www.mortality.org (a free account is needed; choose the country, "
     "then the period data of the same name) and save it at that path."
@@ -20,22 +22,52 @@ def patterns(origin: Origin, population: str) -> list[str]:
     return [path.replace("{population}", population) for path in paths]
 
 
+def newest_release(folder: Path) -> Path | None:
+    """Of a study's `v1`, `v2`, ... The folders decide: `latest.json` is written after them."""
+    versions = [path for path in folder.glob("v*") if re.fullmatch(r"v[1-9]\d*", path.name)]
+    return max(versions, key=lambda path: int(path.name[1:]), default=None)
+
+
+def builds_on(pattern: str) -> str | None:
+    """The study whose newest release holds the file. `release:a/v2/...` is pinned, so has none."""
+    found = re.fullmatch(rf"{RELEASE}([^/]+)/(?!v\d+/).+", pattern)
+    return found[1] if found else None
+
+
 @dataclass(frozen=True)
 class DataFolder:
     root: Path
+    results: Path = Path("results")
+
+    @property
+    def _roots(self) -> dict[str, Path]:
+        return {BUILTIN: HOME / "data" / "builtin", RELEASE: self.results, "": self.root}
+
+    def _split(self, pattern: str) -> tuple[Path, Path]:
+        prefix = next(prefix for prefix in self._roots if pattern.startswith(prefix))
+        root, rest = self._roots[prefix], pattern.removeprefix(prefix)
+        if study := builds_on(pattern):
+            newest = newest_release(root / study) or root / study / "v1"
+            return newest, Path(rest.removeprefix(f"{study}/"))
+        return root, Path(rest).expanduser() if rest.startswith("~/") else Path(rest)
 
     def place(self, pattern: str) -> Path:
-        if pattern.startswith(BUILTIN):
-            return HOME / "data" / "builtin" / pattern.removeprefix(BUILTIN)
-        return self.root / Path(pattern).expanduser()
+        return Path(*self._split(pattern))
+
+    def name(self, path: Path) -> str:
+        """The file as a study would name it, without any folder of this machine."""
+        innermost = sorted(self._roots.items(), key=lambda item: -len(item[1].absolute().parts))
+        for prefix, root in innermost:
+            if path.absolute().is_relative_to(root.absolute()):
+                return prefix + path.absolute().relative_to(root.absolute()).as_posix()
+        return path.name
 
     def matches(self, pattern: str) -> list[Path]:
         """A file of that very name comes first, since names may hold brackets."""
-        if (path := self.place(pattern)).is_file():
-            return [path]
-        root = self.place(BUILTIN) if pattern.startswith(BUILTIN) else self.root
-        wanted = str(Path(pattern.removeprefix(BUILTIN)).expanduser())
-        found = (root / name for name in glob.glob(wanted, root_dir=root, recursive=True))  # noqa: PTH207
+        root, wanted = self._split(pattern)
+        if (root / wanted).is_file():
+            return [root / wanted]
+        found = (root / name for name in glob.glob(str(wanted), root_dir=root, recursive=True))  # noqa: PTH207
         return sorted(path for path in found if path.is_file() and path.name[:2] != "~$")
 
     def files(self, origin: Origin, population: str) -> list[Path]:

@@ -52,7 +52,7 @@ TEXTS = {
     ),
     "failed_refits": (
         "{failed} refits of the bootstrap did not converge, and their deaths were drawn again.",
-        "{failed} reajustes del bootstrap no convergieron, y sus defunciones se sortearon de nuevo.",
+        "{failed} reajustes del bootstrap no convergieron, y se repitió su sorteo.",
     ),
     "borrowed_trend": (
         "The trend is borrowed from {path}, from the base year {year:g}. The intervals carry its "

@@ -1,0 +1,62 @@
+"""How a release's tables are described, and built from what the stages found."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from lifetab.arrays import Array
+from lifetab.findings import Columns
+
+DIGITS = 10
+"""Significant digits published. Other processors change results by about 1e-12."""
+
+DTYPES = {"string": "str", "integer": "Int64", "number": "float64", "boolean": "boolean"}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: Literal["string", "integer", "number", "boolean"]
+    unit: str
+    description: str
+
+
+@dataclass(frozen=True)
+class Table:
+    description: str
+    columns: tuple[Column, ...]
+
+    def frame(self, blocks: list[Columns]) -> pd.DataFrame:
+        """The blocks' rows, as they are published. A column that a block lacks is empty there."""
+        sizes = [max(map(np.size, filter(np.ndim, b.values())), default=1) for b in blocks]
+        return pd.DataFrame(
+            {
+                column.name: _gather(column, [block.get(column.name) for block in blocks], sizes)
+                for column in self.columns
+            }
+        )
+
+
+def _gather(column: Column, parts: list[object], sizes: list[int]) -> pd.Series:
+    numeric = column.type in ("integer", "number")
+    values = np.empty(sum(sizes), dtype=float if numeric else object)
+    for part, end, size in zip(parts, np.cumsum(sizes), sizes, strict=True):
+        values[end - size : end] = np.ravel(np.asarray(part, dtype=values.dtype))
+    if numeric:
+        values[~np.isfinite(values)] = np.nan
+        values = significant(values)
+    return pd.Series(values, dtype=DTYPES[column.type])
+
+
+def significant(values: Array) -> Array:
+    """Rounded so that each prints in `DIGITS` digits or fewer."""
+    with np.errstate(all="ignore"):
+        decimals = np.nan_to_num(DIGITS - 1 - np.floor(np.log10(np.abs(values))), posinf=0)
+        # Powers of ten are exact up to 1e22, and only then is the quotient the nearest float.
+        exact = (decimals >= 0) & (decimals <= 22)
+        power = np.array([float(10**n) for n in range(23)])[decimals.clip(0, 22).astype(int)]
+        rounded = np.rint(values * power) / power + 0.0
+    rounded[~exact] = [float(f"{value:.{DIGITS}g}") for value in values[~exact]]
+    return rounded
