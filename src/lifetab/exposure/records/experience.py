@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifetab.arrays import Array, IntArray
+from lifetab.arrays import Array, IntArray, Mask
 from lifetab.errors import InputError
 from lifetab.exposure.records import months, tally
 from lifetab.exposure.records.faults import AFTER_DEATH, SOUND, examine
 from lifetab.exposure.records.people import People, binned, lots, without_overlaps
 from lifetab.sources.records.clock import NEVER, UNREADABLE, YEAR, day_length
 from lifetab.sources.records.rows import SEXES, Rows
+
+MAX_YEARS = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +34,8 @@ class Experience:
     """Beside each of those, its index into FAULTS."""
     one_day_gaps: int
     """Spells that start the day after the same person's last one ends."""
-    latest_year: int
-    """That of the last entry, exit or death on record."""
+    after_last_death: float
+    """For how many years exposure goes on after the last death that is counted."""
 
 
 def experience(
@@ -41,32 +43,44 @@ def experience(
     years: tuple[int, int] | None = None,
     basis: tally.AgeBasis = "last",
     *,
+    until: int = NEVER,
     exit_day_exposed: bool = False,
 ) -> Experience:
-    """Tallies the records within `years`. A person's rows may lie anywhere in any of the parts."""
+    """Tallies the records within `years` and before the tick `until`.
+
+    A person's rows may lie anywhere in any of the parts.
+    """
     held = [binned(part) for part in parts]
-    first, last = years or _years_covered([part for part, _ in held])
+    first, last = years or _years_covered([part for part, _ in held], until)
+    if last - first >= MAX_YEARS:
+        raise InputError(
+            f"the years {first} to {last} are more than the limit of {MAX_YEARS}. Set `years` to "
+            "those in which deaths were recorded."
+        )
+    opens, closes = first * YEAR, min(until, (last + 1) * YEAR)
     window = np.arange(first, last + 1)
     groups = 1 + max(int(part.group.max(initial=0)) for part, _ in held)
     lived, died = np.zeros((2, groups, len(SEXES), len(window), tally.AGES), dtype=np.int64)
     left_out: Counter[str] = Counter()
     places, faults = [], []
-    people_seen = gaps = latest = 0
+    people_seen = gaps = 0
+    last_death = last_exit = opens
     for lot in lots(held):
         people = People.of(lot)
-        rows, fault = examine(lot, people, (last + 1) * YEAR)
+        rows, fault = examine(lot, people, closes)
         kept = rows if fault.min() >= AFTER_DEATH else rows[fault >= AFTER_DEATH]
         spells = without_overlaps(_while_alive(months.as_spells(kept), exit_day_exposed))
-        counted = spells[(spells.exit == spells.death) & _within(spells.death, window)]
-        lived += tally.exposure(spells, groups, window, basis)
+        counted = spells[(spells.exit == spells.death) & _within(spells.death, opens, closes)]
+        lived += tally.exposure(spells, groups, window, basis, closes)
         died += tally.deaths(counted, groups, window, basis)
 
-        left_out.update(_deaths_left_out(rows, kept, counted, window))
+        left_out.update(_deaths_left_out(rows, kept, counted, opens, closes))
         places.append(rows.place[fault != SOUND])
         faults.append(fault[fault != SOUND])
         people_seen += people.count
         gaps += _one_day_gaps(spells) if lot.days is None else 0
-        latest = max(latest, *(_latest(time) for time in (kept.entry, kept.exit - 1, kept.death)))
+        last_death = int(counted.death.max(initial=last_death))
+        last_exit = int(spells.exit.max(initial=last_exit, where=spells.entry < closes))
     order = np.argsort(np.concatenate(places))
     return Experience(
         years=window,
@@ -78,7 +92,7 @@ def experience(
         faulty_places=np.concatenate(places)[order],
         faults=np.concatenate(faults)[order],
         one_day_gaps=gaps,
-        latest_year=latest // YEAR,
+        after_last_death=(min(last_exit, closes) - last_death) / YEAR,
     )
 
 
@@ -90,22 +104,26 @@ def _while_alive(spells: Rows, exit_day_exposed: bool) -> Rows:
     return cut if has_length.all() else cut[has_length]
 
 
-def _within(time: IntArray, window: IntArray) -> np.ndarray:
-    return (time >= window[0] * YEAR) & (time < min(NEVER, (window[-1] + 1) * YEAR))
+def _within(time: IntArray, opens: int, closes: int) -> Mask:
+    return (time >= opens) & (time < closes)
 
 
-def _deaths_left_out(rows: Rows, kept: Rows, counted: Rows, window: IntArray) -> dict[str, int]:
-    def people(among: Rows, which: np.ndarray) -> int:
+def _deaths_left_out(
+    rows: Rows, kept: Rows, counted: Rows, opens: int, closes: int
+) -> dict[str, int]:
+    def people(among: Rows, which: Mask) -> int:
         if among.person is None or not which.any():
             return int(which.sum())
         return 1 + int(np.count_nonzero(np.diff(among.person[which])))
 
     dead, sound = (people(among, among.death != NEVER) for among in (rows, kept))
-    in_window, in_spell = (people(among, _within(among.death, window)) for among in (kept, counted))
+    in_window, in_spell = (
+        people(among, _within(among.death, opens, closes)) for among in (kept, counted)
+    )
     return {
-        "faulty records": dead - sound,
-        "outside the years": sound - in_window,
-        "outside any spell": in_window - in_spell,
+        "faulty_records": dead - sound,
+        "years": sound - in_window,
+        "outside_any_spell": in_window - in_spell,
     }
 
 
@@ -119,20 +137,17 @@ def _one_day_gaps(spells: Rows) -> int:
     return int(np.count_nonzero(ends[1:] == ends[:-1]))
 
 
-def _latest(time: IntArray) -> int:
-    return int(np.where(time < NEVER - 1, time, 0).max(initial=0))
-
-
-def _years_covered(parts: list[Rows]) -> tuple[int, int]:
+def _years_covered(parts: list[Rows], until: int) -> tuple[int, int]:
     first, last = NEVER, 0
     for part in parts:
         ends = np.minimum(part.exit - 1, part.death)
-        usable = (part.birth != UNREADABLE) & (part.entry != UNREADABLE) & (part.entry <= ends)
+        born = part.birth <= (part.entry if part.days is None else ends)
+        usable = born & (part.birth != UNREADABLE) & (part.entry <= ends)
         first = min(first, int(part.entry.min(initial=NEVER, where=usable)))
         # A death on 1 January ends a spell in the year before, yet belongs to the new year.
         ends = np.where(part.death == part.exit, part.death, ends)
         last = max(last, int(ends.max(initial=0, where=usable)))
-    if last >= NEVER - 1:
+    if (last := min(last, until - 1)) == NEVER - 1:
         raise InputError(
             "some spells have neither an exit nor a death, so the end of observation is not "
             "known. Give the study `years`, such as `years: [2012, 2020]`."

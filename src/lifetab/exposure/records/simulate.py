@@ -16,6 +16,13 @@ YOUNGEST, OLDEST = np.array([[16, 56, 26], [72, 97, 92]])
 """The range of ages at which people are first seen, by group."""
 
 
+def makeham(ages: IntArray) -> Array:
+    """An invented force of mortality by group, sex and age, at the middle of each age."""
+    constant = np.array([0.0004, 0.002, 0.015])[:, None, None]
+    level = np.array([0.8, 1.0, 1.2])[:, None, None] * np.array([1.2e-5, 2e-5])[:, None]
+    return constant + level * np.exp(0.1 * (ages + 0.5))
+
+
 def draw_lives(
     hazard: Array,
     people: int,

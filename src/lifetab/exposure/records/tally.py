@@ -23,9 +23,9 @@ AGES = OLDEST + 2
 """The length of the age axis, which starts at 0. Nearest age goes one higher than OLDEST."""
 
 
-def exposure(spells: Rows, groups: int, years: IntArray, basis: AgeBasis) -> Ticks:
-    """Ticks lived, shaped (group, sex, year, age). The years are consecutive."""
-    opens, closes = years[0] * YEAR, (years[-1] + 1) * YEAR
+def exposure(spells: Rows, groups: int, years: IntArray, basis: AgeBasis, until: int) -> Ticks:
+    """Ticks lived before `until`, shaped (group, sex, year, age). The years are consecutive."""
+    opens, closes = years[0] * YEAR, np.clip(until, years[0] * YEAR, (years[-1] + 1) * YEAR)
     cohort, in_common, in_leap = _changes_of_age(spells, basis)
     first_cohort = years[0] - AGES
     shape = (groups, len(SEXES), AGES + len(years), len(years) + 1)

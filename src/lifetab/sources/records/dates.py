@@ -16,7 +16,21 @@ from lifetab.study.records import DateOrder
 
 AT_EXIT = -2
 """A 1 or a yes where the date of death would be."""
-BLANKS = {"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", ".", "-", "--", "\\n", "0000-00-00"}
+BLANKS = {
+    "",
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "nat",
+    "null",
+    "none",
+    ".",
+    "-",
+    "--",
+    "\\n",
+    "0000-00-00",
+}
 _ALIVE = {"0", "0.0", "no", "n", "false", "falso"}
 _DEAD = {"1", "1.0", "yes", "y", "si", "sí", "true", "verdadero"}
 _OPEN_YEARS = (2999, 3000, 9999)

@@ -76,8 +76,10 @@ class Delimited:
             with suppress(pa.ArrowInvalid):
                 table = arrow_csv.read_csv(
                     pa.BufferReader(block),
-                    arrow_csv.ReadOptions(False, len(block) + 1, column_names=names),
-                    arrow_csv.ParseOptions(self.separator, ignore_empty_lines=False),
+                    arrow_csv.ReadOptions(
+                        use_threads=False, block_size=len(block) + 1, column_names=names
+                    ),
+                    arrow_csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
                     arrow_csv.ConvertOptions(
                         check_utf8=False,
                         column_types=types,

@@ -40,6 +40,11 @@ class Register:
     """What every sheet must have in common with the first."""
 
     @property
+    def name(self) -> str:
+        others = len(self.sheets) - 1
+        return self.sheets[0] + (f" and {others} more" if others else "")
+
+    @property
     def wide(self) -> bool:
         return self.traits["columns of months"]
 
@@ -48,7 +53,7 @@ class Register:
         while self.parts:
             yield self.parts.pop()
 
-    def add(self, sheet: Sheet, row: int, population: str) -> None:
+    def add(self, sheet: Sheet, row: int, population: str | None) -> None:
         with located(f"{sheet.name}, row {row + 1}"):
             header = read_header(row, sheet.top[row], self.options)
         parsed = self._parse(sheet, header)
@@ -104,17 +109,22 @@ class Register:
             )
         return [SEXES.index(self.options.sex)]
 
-    def _groups(self, parsed: Parsed, population: str) -> list[int]:
+    def _groups(self, parsed: Parsed, population: str | None) -> list[int]:
         names = [group_name(text, self.options, wide=self.wide) for text in parsed.groups.seen]
         if "group" not in parsed.header.columns:
             names = ["active" if self.wide else population]
+            if names == [None]:
+                raise InputError(
+                    "has no column of groups to tell the populations apart. Name it, as in "
+                    "`columns: {group: NAME}`, or put `{population}` in `path`."
+                )
         self.groups += sorted({name for name in names if name} - set(self.groups))
         if len(self.groups) > MAX_LABELS:
             raise InputError(f"the files have over {MAX_LABELS} groups. Join some with `groups`.")
         return [self.groups.index(name) if name else UNKNOWN for name in names]
 
 
-def read_register(files: Mapping[Path, str], options: RecordOptions) -> Register:
+def read_register(files: Mapping[Path, str | None], options: RecordOptions) -> Register:
     """`files` gives each file's population, for spells that have no column of groups."""
     register = Register(options)
     for path, population in files.items():
