@@ -1,5 +1,6 @@
 """What each column of a table holds: labels of one dimension, or numbers of one quantity."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +11,8 @@ from lifetab.sources.layout import Layout, runs_over_ages
 from lifetab.sources.names import COUNTS, DIMENSIONS, QUANTITY_WORDS, describe, dimension
 
 _MAPPABLE = sorted({*DIMENSIONS, *QUANTITY_WORDS.values()})
+_LOWER = {"mx", "qx", "dx", "ex"}
+_LIVED = ("person years", "anos persona")
 
 
 @dataclass
@@ -72,7 +75,7 @@ def assign(layout: Layout, mapping: dict[str, str]) -> Columns:
             found.values[k] = said
         else:
             found.others.append(k)
-    _tell_twins_apart(layout, found)
+    _tell_twins_apart(layout, found, taken)
     _settle_totals(found)
     return found
 
@@ -122,17 +125,24 @@ def _add_labels(layout: Layout, found: Columns, part: str, k: int) -> None:
     found.others.append(k)
 
 
-def _tell_twins_apart(layout: Layout, found: Columns) -> None:
+def _tell_twins_apart(layout: Layout, found: Columns, mapped: set[int]) -> None:
     """Headings whose meaning depends on their neighbours: Lx, Dx, Ex, n and lone letters."""
-    written = {k: layout.headings[k][-1] for k in found.values}
-    survivors = [k for k, said in found.values.items() if said == {"quantity": "lx"}]
+    written = {k: layout.headings[k][-1] for k in found.values if k not in mapped}
+    survivors = [k for k in written if found.values[k] == {"quantity": "lx"}]
     if len(survivors) == 2:
         lived = survivors[0] if written[survivors[1]] == "lx" else survivors[1]
         found.values[lived] = {"quantity": "nLx"}
+    elif survivors and re.match(r"L\W?x", written[survivors[0]]) and _LOWER & set(written.values()):
+        found.values[survivors[0]] = {"quantity": "nLx"}
     elif not survivors and {"Dx", "Ex"} <= set(written.values()):
         for k, name in written.items():
             if name in ("Dx", "Ex"):
                 found.values[k] = {"quantity": "deaths" if name == "Dx" else "exposure"}
+    held = {said.get("quantity") for said in found.values.values()}
+    for k, name in written.items():
+        # In a life table, person-years are the table's own.
+        if fold(name) in _LIVED and held & {"lx", "Tx"} and "nLx" not in held:
+            found.values[k] = {"quantity": "nLx"}
     letters = [k for k, name in written.items() if len(name) == 1 and "sex" in found.values[k]]
     if len(letters) == 1 or "sex" in found.labels:
         for k in letters:

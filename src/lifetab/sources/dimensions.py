@@ -109,7 +109,7 @@ _READERS: dict[str, Callable[[object], dict[str, Any]]] = {
 
 def _day_parts(label: object) -> list[str]:
     """The parts of a written date, with a month's name as m1 to m12."""
-    parts = [part for part in fold(re.sub(r"[T ]\d\d?:\d\d.*", "", spell(label))).split()]
+    parts = fold(re.sub(r"[T ]\d\d?:\d\d.*", "", spell(label))).split()
     for number, names in enumerate(_MONTHS, 1):
         parts = [f"m{number}" if re.match(names, part) else part for part in parts]
     parts = [part for part in parts if part not in ("de", "del")]

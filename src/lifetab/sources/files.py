@@ -5,9 +5,11 @@ from pathlib import Path, PurePosixPath
 
 from lifetab.errors import InputError
 from lifetab.sources.hmd import choose_members
+from lifetab.sources.microdata.read import Register, find_register, read_registers
+from lifetab.sources.microdata.scans import scan_file, scan_sheet
 from lifetab.sources.names import LIFE_TABLE, quantities_in
 from lifetab.sources.reading import Reading
-from lifetab.sources.sheets import load_sheets
+from lifetab.sources.sheets import is_binary_table, load_sheets
 from lifetab.sources.table import read_table
 from lifetab.sources.text import File, unpack
 from lifetab.study.reading import ReadOptions
@@ -29,19 +31,55 @@ def read(
     every column of a life table. `population` picks the file in a zip, and the state if it is
     one's name; it does not filter the table's column of populations.
     """
-    file = choose_file(Path(path), options, population, quantity)
+    files = _choose_files(Path(path), options, population, quantity)
     wanted = LIFE_TABLE if quantity == "rates" else (quantity,) if quantity else ()
-    reading = read_table(load_sheets(file, options), options, population, wanted)
+    if len(files) == 1:
+        reading = _read_file(files[0], options, population, wanted)
+    elif registers := [found for file in files if (found := _register_in(file, options))]:
+        reading = read_registers(registers, options, population)
+        reading.assumed += [f"{register.scan.name} is read." for register in registers]
+    else:
+        raise _choose_a_member(path, f"holds {len(files)} files", files)
     if wanted:
-        _keep_wanted(reading, wanted, file.name)
+        _keep_wanted(reading, wanted, files[0].name if len(files) == 1 else str(path))
     reading.assumed = list(dict.fromkeys(reading.assumed))
     reading.notices = list(dict.fromkeys(reading.notices))
     return reading
 
 
-def choose_file(
-    path: Path, options: ReadOptions, population: str | None = None, quantity: str | None = None
-) -> File:
+def _read_file(
+    file: File, options: ReadOptions, population: str | None, wanted: tuple[str, ...]
+) -> Reading:
+    if not is_binary_table(head := file.head()):
+        scan = scan_file(file, head, options.encoding)
+        if register := find_register(scan, options):
+            return read_registers([register], options, population)
+        if scan.holds_only_records:
+            raise InputError(
+                f"{file.name}: is not a register of deaths, which has the fields edad and sexo. "
+                f"Name them with `columns`, or save the table as CSV. It has: "
+                f"{', '.join(scan.top[0][:80])}."
+            )
+    sheets = load_sheets(file, options)
+    if registers := [found for s in sheets if (found := find_register(scan_sheet(s), options))]:
+        return read_registers(registers, options, population)
+    return read_table(sheets, options, population, wanted)
+
+
+def _register_in(file: File, options: ReadOptions) -> Register | None:
+    """Microdata come in archives beside their catalogues, which may be anything."""
+    head = file.head()
+    try:
+        return find_register(scan_file(file, head, options.encoding), options)
+    except InputError:
+        if b"SEXO" in head.upper() and not is_binary_table(head):
+            raise
+        return None
+
+
+def _choose_files(
+    path: Path, options: ReadOptions, population: str | None, quantity: str | None
+) -> list[File]:
     files = everything = unpack(path)
     if options.member:
         pattern = options.member.replace("{population}", population or "*").lower()
@@ -54,11 +92,14 @@ def choose_file(
         files = [file for file in files if not _is_document(file)] or files
         files = choose_members(files, population, quantity)
         files = [file for file in files if quantity in quantities_in(file.member)] or files
-    if len(files) == 1:
-        return files[0]
-    problem = f"holds {len(files)} files" if files else f'holds no file "{options.member}"'
-    members = [file.member or path.name for file in files or everything]
-    raise InputError(f"{path}: {problem}. Set `member` to one of: {', '.join(members[:20])}.")
+    if not files:
+        raise _choose_a_member(path, f'holds no file "{options.member}"', everything)
+    return files
+
+
+def _choose_a_member(path: Path | str, problem: str, files: list[File]) -> InputError:
+    members = [file.member or Path(path).name for file in files]
+    return InputError(f"{path}: {problem}. Set `member` to one of: {', '.join(members[:20])}.")
 
 
 def _is_document(file: File) -> bool:

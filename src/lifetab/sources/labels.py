@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 
+import numpy as np
+
 from lifetab.errors import InputError
 
 TOTAL, UNKNOWN = "total", "unknown"
@@ -139,3 +141,19 @@ def year_span(cell: object) -> tuple[int, int, str] | None:
     first = int(found[1] + found[2])
     last = int(found[3] or first)
     return (first, last, found[4] or "") if 1600 <= first <= last <= 2300 else None
+
+
+def match_labels(labels: list[str], wanted: str | list[str], place: str, column: str) -> np.ndarray:
+    """Which labels are wanted, whatever their case, accents or leading zeros."""
+    found = np.zeros(len(labels), bool)
+    for value in [wanted] if isinstance(wanted, str) else wanted:
+        same = [label == value for label in labels]
+        if not any(same):
+            same = [fold(label).lstrip("0") == fold(value).lstrip("0") for label in labels]
+        if not any(same):
+            raise InputError(
+                f'{place}: no row has "{value}" in column "{column}". '
+                f"Set `where` to one of: {', '.join(sorted(labels)[:20])}."
+            )
+        found |= same
+    return found

@@ -11,7 +11,8 @@ from lifetab.sources.names import describe, dimension
 from lifetab.sources.sheets import Sheet
 
 _SEARCHED_ROWS = 200
-_NOTE = re.compile(r"(fuentes?|sources?|notas?|notes?|elaboraci.n)\b|[*#]", re.IGNORECASE)
+_DATE = re.compile(r"\d+[-/.]\w+[-/.]\d+( [\d:]+)?")
+NOTE = re.compile(r"(fuentes?|sources?|notas?|notes?|elaboraci.n)\b|[*#]", re.IGNORECASE)
 
 
 @dataclass
@@ -52,7 +53,7 @@ def find_layout(sheet: Sheet, own_names: set[str]) -> Layout | None:
     _drop_repeated_headings(layout, top)
     _lift_block_labels(layout)
     used = (layout.body != "").any(axis=0)
-    used |= [describe(names[-1]) is not None for names in layout.headings]
+    used |= [bool(describe(names[-1])) for names in layout.headings]
     layout.body = layout.body[:, used]
     layout.headings = [names for names, keep in zip(layout.headings, used, strict=True) if keep]
     return layout
@@ -82,7 +83,7 @@ def _score(row: np.ndarray, own_names: set[str]) -> float:
     named = [fold(cell) in own_names or dimension(cell) is not None for cell in cells]
     if any(named) and runs_over_ages(cells):
         return len(cells)
-    if any(_is_number(cell) and not year_span(cell) for cell in cells):
+    if any(_DATE.fullmatch(cell) or (_is_number(cell) and not year_span(cell)) for cell in cells):
         return np.nan
     known = sum(name or describe(cell) is not None for name, cell in zip(named, cells, strict=True))
     return known - (len(cells) - known) / (len(cells) + 1) if known and len(cells) > 1 else 0
@@ -131,7 +132,7 @@ def _end_of_body(cells: np.ndarray, start: int) -> int:
 
 def _is_note(row: np.ndarray, above: np.ndarray) -> bool:
     first, *others = _filled(row)
-    if _NOTE.match(first):
+    if NOTE.match(first):
         return True
     column = int(np.argmax(row != ""))
     is_label = _is_number(first) or sex_word(first) or age_group(first) or year_span(first)

@@ -50,17 +50,19 @@ def melt(
     if "at" in stated or any("at" in each for each in said):
         moments = np.repeat([each.get("at", stated.get("at", "")) for each in said], height)
         table["at"] = np.where(table.get("at", "") == "", moments, table.get("at", ""))
-    table["value"] = _values(layout, columns, form, options, reading).ravel(order="F")
+    values, decimals = _values(layout, columns, form, options, reading)
+    table["value"], table["decimals"] = values.ravel(order="F"), decimals.ravel(order="F")
     table["line"] = np.tile(np.arange(height), len(said))
     frame = pd.DataFrame(table)
     frame["row"] = layout.rows[frame["line"]]
     negative = frame[(frame["value"] < 0) & frame["quantity"].isin([*names.COUNTS, names.UNNAMED])]
     if len(negative):
         first = negative["line"].idxmin()
+        column = heading(layout, positions[first // height])
         raise layout.refuse(
             frame.at[first, "line"],
-            f'{frame.at[first, "value"]:g} in column "{heading(layout, positions[first // height])}"'
-            " is a negative count. Correct it, or leave it empty if it is missing.",
+            f'{frame.at[first, "value"]:g} in column "{column}" is a negative count. '
+            "Correct it, or leave it empty if it is missing.",
         )
     return frame
 
@@ -103,12 +105,12 @@ def _stated(layout: Layout, said: list[dict[str, str]], options: ReadOptions) ->
 
 def _values(
     layout: Layout, columns: Columns, form: Format, options: ReadOptions, reading: Reading
-) -> np.ndarray:
+) -> tuple[np.ndarray, np.ndarray]:
     cells = layout.body[:, list(columns.values)]
     quantities = [each.get("quantity", names.UNNAMED) for each in columns.values.values()]
     only_people = set(quantities) <= _PEOPLE
     with _placed(layout, cells):
-        values, remark = parse_numbers(
+        values, decimals, remark = parse_numbers(
             cells,
             options.decimal,
             whole=form.omits_zeros and only_people,
@@ -121,4 +123,9 @@ def _values(
         if empty.any():
             values[empty] = 0
             reading.assumed.append("An empty cell is zero.")
-    return values
+    for k, position in enumerate(columns.values):
+        if quantities[k] in ("mx", "qx") and (power := names.per(heading(layout, position))):
+            values[:, k] /= 10**power
+            decimals[:, k] += power
+            reading.assumed.append(f'"{heading(layout, position)}" is divided by {10**power:,}.')
+    return values, decimals

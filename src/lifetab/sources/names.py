@@ -36,15 +36,16 @@ _QUANTITIES = {
     "population": "population pop poblacion pob habitantes",
     "births": "births nacimientos nacidosvivos livebirths",
     "completeness": "completeness vrcomp cobertura completitud integridad",
-    "mx": "mx nmx mxn deathrate deathrates tasamortalidad tasacentral",
-    "qx": "qx nqx qxn q probabilidadmuerte probabilitydeath",
-    "px": "px npx",
-    "ax": "ax nax",
+    "mx": "mx nmx mxn deathrate deathrates mortalityrate centraldeathrate tasamortalidad "
+    "tasacentral tasacentralmortalidad",
+    "qx": "qx nqx qxn q probabilidadmuerte probabilidadmorir probabilitydeath probabilitydying",
+    "px": "px npx pxn",
+    "ax": "ax nax axn",
     "lx": "lx survivors sobrevivientes supervivientes",
-    "dx": "dx ndx",
-    "nLx": "nlx",
-    "Tx": "tx",
-    "ex": "ex e0 ev lifeexpectancy esperanzavida",
+    "dx": "dx ndx dxn",
+    "nLx": "nlx lxn poblacionestacionaria stationarypopulation anosvividos personyearslived",
+    "Tx": "tx personyearsabove",
+    "ex": "ex e0 e0x eox ex0 exo ev lifeexpectancy expectationlife esperanzavida",
     UNNAMED: "value valor",
 }
 _AS_WRITTEN = "crude_mx graduated_mx factor lower upper qx_lower qx_upper ex_lower ex_upper"
@@ -57,6 +58,7 @@ _FILLER = re.compile(
     r"n|num|numero|number|count|casos|cantidad|personas|de|of|la|al?|total|sexo?"
     r"|registradas|registered|generales|observed|observadas"
 )
+_PER = re.compile(r"(?:\b(?:por|per|x) ?)?\b(?:(100 ?000|cien mil)|1 ?000|mil(?:le)?\b|thousand)")
 _MOMENTS = {
     "mid_year": r"mid ?year|(mitad|mediados)( del?)?( ano)?|poblacion (?=media)|30 de junio"
     r"|1 de julio|july 1|1 july",
@@ -91,6 +93,8 @@ def describe(heading: object) -> dict[str, str] | None:
     if fold(heading) in SEX_WORDS or marker(heading):
         return {"sex": marker(heading) or fold(heading)}
     name = fold(re.sub(r"(?<=\d)(?=[A-Za-z]$)", " ", spell(heading)))
+    if per(name) and re.search(r"[qm] ?x|tasa|rate|probab", name):
+        name = _PER.sub(" ", name)
     said = {}
     for moment, pattern in _MOMENTS.items():
         name, found = re.subn(rf"\b({pattern})\b", " ", name)
@@ -114,6 +118,12 @@ def describe(heading: object) -> dict[str, str] | None:
     if rest in QUANTITY_WORDS:
         return said | {"quantity": QUANTITY_WORDS[rest]}
     return said if words and not rest else None
+
+
+def per(heading: str) -> int:
+    """The power of ten in a heading such as "1000 qx" or "mx per 100,000"."""
+    found = _PER.search(fold(heading))
+    return 0 if not found else 5 if found[1] else 3
 
 
 def _mentions(patterns: dict[str, str], text: str) -> list[str]:

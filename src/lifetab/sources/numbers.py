@@ -22,8 +22,8 @@ def _pattern(decimal: str) -> str:
 
 def parse_numbers(
     cells: np.ndarray, decimal: str | None, *, whole: bool, plain_csv: bool
-) -> tuple[np.ndarray, str | None]:
-    """The cells as floats, and a remark if the marks had to be worked out.
+) -> tuple[np.ndarray, np.ndarray, str | None]:
+    """The cells as floats, their printed decimals, and a remark if the marks had to be worked out.
 
     `whole` says that the source has no fractions.
     `plain_csv` says that the numbers may well have fractions, and commas split the columns.
@@ -35,17 +35,21 @@ def parse_numbers(
     labels = distinct[is_text]
     text = pd.Series(labels, dtype="str").str.lower().str.lstrip("'").str.replace("\u2212", "-")
     given = ~text.isin(MISSING + DASHES).to_numpy()
-    parsed = np.full(len(text), np.nan)
+    parsed, printed = np.full(len(text), np.nan), np.zeros(len(text), int)
     remark = None
     if given.any():
         text, labels = text[given], labels[given]
         if decimal is None:
             decimal, remark = _choose_mark(text, labels, whole, plain_csv)
-        parsed[given] = _convert(text, labels, decimal)
-    values[is_text] = parsed
+        parsed[given], printed[given] = _convert(text, labels, decimal)
+    decimals = np.zeros(len(distinct), int)
+    if not is_text.all():
+        # A workbook keeps 15 digits and no trailing zeros.
+        decimals[~is_text] = _decimals(pd.Series([f"{value:.15g}" for value in values[~is_text]]))
+    values[is_text], decimals[is_text] = parsed, printed
     if np.isinf(values).any():
         raise _not_a_number(distinct[np.isinf(values).argmax()])
-    return values[codes].reshape(cells.shape), remark
+    return values[codes].reshape(cells.shape), decimals[codes].reshape(cells.shape), remark
 
 
 def _not_a_number(cell: object, why: str = "") -> LabelError:
@@ -55,7 +59,7 @@ def _not_a_number(cell: object, why: str = "") -> LabelError:
     )
 
 
-def _convert(text: pd.Series, labels: np.ndarray, decimal: str) -> np.ndarray:
+def _convert(text: pd.Series, labels: np.ndarray, decimal: str) -> tuple[np.ndarray, np.ndarray]:
     valid = text.str.fullmatch(_pattern(decimal)).to_numpy()
     if not valid.all():
         cell = labels[valid.argmin()]
@@ -63,7 +67,17 @@ def _convert(text: pd.Series, labels: np.ndarray, decimal: str) -> np.ndarray:
         raise _not_a_number(cell, f" with a decimal {decimal}, as the others are" if marked else "")
     mark, thousands = _MARKS[decimal]
     bare = text.str.replace(f"[{thousands}{_SPACES}%]", "", regex=True).str.replace(mark, ".")
-    return bare.astype(float).to_numpy() / np.where(text.str.endswith("%"), 100, 1)
+    power = 2 * text.str.endswith("%").to_numpy()
+    return bare.astype(float).to_numpy() / 10**power, _decimals(bare) + power
+
+
+def _decimals(plain: pd.Series) -> np.ndarray:
+    places = plain.str.replace(r"^[^.]*\.?|e.*", "", regex=True).str.len().to_numpy(copy=True)
+    scientific = plain.str.contains("e", regex=False).to_numpy()
+    places[scientific] -= np.array(
+        [int(cell.partition("e")[2][:4]) for cell in plain[scientific]], int
+    )
+    return places.clip(0)
 
 
 def _choose_mark(

@@ -81,8 +81,7 @@ def choose_state(
             reading.notices.append(_absent_states(absent))
     values = table["value"] * (whole.astype(int) - keep.astype(int))
     for quantity, total in values[additive].groupby(table["quantity"]).sum().items():
-        if total > 0:
-            reading.filtered[quantity, "state"] = float(total)
+        reading.leave_out(quantity, "state", float(total))
     return table.assign(state=names)[keep]
 
 

@@ -35,6 +35,8 @@ class Reading:
     format: str
     absent_is_zero: bool = False
     """Whether the layout leaves out cells that hold no deaths."""
+    tallied: bool = False
+    """Whether each row of the file was one death, so that another file's same cells add to it."""
     filtered: dict[tuple[str, str], float] = field(default_factory=dict)
     """What an option left out of `table`: the total by quantity and by that option's name."""
     decimals: dict[str, int] = field(default_factory=dict)
@@ -42,3 +44,7 @@ class Reading:
     assumed: list[str] = field(default_factory=list)
     """What the reader worked out by itself, for `lifetab read` and the log."""
     notices: list[Notice] = field(default_factory=list)
+
+    def leave_out(self, quantity: str, setting: str, total: float) -> None:
+        if total > 0:
+            self.filtered[quantity, setting] = self.filtered.get((quantity, setting), 0) + total

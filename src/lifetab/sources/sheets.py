@@ -14,6 +14,7 @@ import numpy as np
 from lifetab.errors import InputError
 from lifetab.sources.labels import fold
 from lifetab.sources.text import File, decode, sniff_separator
+from lifetab.sources.xtbml import is_xtbml, xtbml_rows
 from lifetab.study.reading import ReadOptions
 
 MAX_ROWS = 3_000_000
@@ -21,6 +22,7 @@ MAX_COLUMNS = 2_000
 MAX_CELLS = 40_000_000
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PARQUET = b"PAR1"
 
 
 @dataclass(frozen=True)
@@ -46,17 +48,20 @@ class Sheet:
         return PurePath(self.file.member or self.file.name).name
 
 
-def is_workbook(head: bytes) -> bool:
-    return head.startswith(_WORKBOOKS)
+def is_binary_table(head: bytes) -> bool:
+    return head.startswith((*_WORKBOOKS, _PARQUET))
 
 
 def load_sheets(file: File, options: ReadOptions) -> list[Sheet]:
     data = file.read()
-    if is_workbook(data):
+    if data.startswith(_WORKBOOKS):
         return _workbook(file, data, options.sheet)
-    if data.startswith(b"PAR1"):
+    if data.startswith(_PARQUET):
         return [_parquet(file, data)]
-    return [_text(file, decode(data, file.name, options.encoding))]
+    text = decode(data, file.name, options.encoding)
+    if is_xtbml(text):
+        return [_sheet(file, "", xtbml_rows(text, file.name, options.sheet))]
+    return [_text(file, text)]
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:

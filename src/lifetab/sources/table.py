@@ -15,7 +15,7 @@ from lifetab.sources.formats import TABLE, Format
 from lifetab.sources.hmd import HMD
 from lifetab.sources.inec import INEC
 from lifetab.sources.inegi import INEGI
-from lifetab.sources.labels import TOTAL, fold, marker
+from lifetab.sources.labels import TOTAL, fold, marker, match_labels
 from lifetab.sources.layout import Layout, find_layout
 from lifetab.sources.melt import melt
 from lifetab.sources.reading import Reading
@@ -148,22 +148,6 @@ def _where(part: Part, where: dict[str, str | list[str]], *, keep: bool) -> Part
     )
 
 
-def match_labels(labels: list[str], allowed: list[str], place: str, column: str) -> np.ndarray:
-    """Which labels are allowed, whatever their case, accents or leading zeros."""
-    found = np.zeros(len(labels), bool)
-    for value in allowed:
-        same = [label == value for label in labels]
-        if not any(same):
-            same = [fold(label).lstrip("0") == fold(value).lstrip("0") for label in labels]
-        if not any(same):
-            raise InputError(
-                f'{place}: no row has "{value}" in column "{column}". '
-                f"Set `where` to one of: {', '.join(sorted(labels)[:20])}."
-            )
-        found |= same
-    return found
-
-
 def _tabulate(
     parts: list[Part], form: Format, options: ReadOptions, population: str | None, reading: Reading
 ) -> pd.DataFrame:
@@ -182,7 +166,9 @@ def _tabulate(
     table = drop_totals(table, reading)
     if "choice" in table and not is_additive(table).all():
         faults.refuse_duplicates(table.drop(columns="choice"), layouts)
-    return tidy.finish(tidy.choose_place(table, options, population, reading))
+    table = tidy.choose_place(table, options, population, reading)
+    reading.decimals = table.groupby("quantity")["decimals"].max().to_dict()
+    return tidy.finish(table)
 
 
 def _count_left_out(
@@ -205,4 +191,4 @@ def _count_left_out(
         )
         return
     for quantity, total in table.groupby("quantity")["value"].sum().items():
-        reading.filtered[quantity, "where"] = total + aside.filtered.get((quantity, "state"), 0)
+        reading.leave_out(quantity, "where", total + aside.filtered.get((quantity, "state"), 0))

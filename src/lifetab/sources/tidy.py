@@ -109,10 +109,10 @@ def choose_place(
         return choose_state(table, is_additive(table), state, population, reading)
 
 
-def finish(table: pd.DataFrame) -> pd.DataFrame:
+def finish(table: pd.DataFrame, *, add_up: bool = False) -> pd.DataFrame:
     """Add up the chosen states and rows, and give the columns of a Reading."""
     by = keys(table, "state", "choice")
-    if any(table[key].nunique() > 1 for key in ("state", "choice") if key in table):
+    if add_up or any(table[key].nunique() > 1 for key in ("state", "choice") if key in table):
         groups = table.assign(gap=table["value"].isna()).groupby(by, sort=False, as_index=False)
         table = groups.agg(value=("value", "sum"), row=("row", "min"), gap=("gap", "any"))
         table["value"] = table["value"].mask(table["gap"])
