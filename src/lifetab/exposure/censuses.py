@@ -12,7 +12,7 @@ INFANTS_BORN_THAT_YEAR = 0.85
 
 def months_of(years: IntArray) -> Array:
     """The middle of each month. A year's exposure is its mean population at these times."""
-    return (years[:, None] + MONTHS).ravel()
+    return (years[:, None].astype(float) + MONTHS).ravel()
 
 
 def by_age(first: Array, second: Array, dates: tuple[float, float], times: Array) -> Array:
@@ -40,11 +40,11 @@ def by_cohort(
     """Carries each cohort forward, and spreads its gap to the second census evenly over time.
 
     The censuses are (age,), in single ages from 0; `births` (year,) and `deaths` (year, age) run
-    from the first census's year to the second's. Returns (time, age). A cohort that the second
-    census does not count apart, or that would fall below zero, is interpolated by age.
+    from the first census's year to the second's. Returns (time, age). A cohort that outlives the
+    single ages of the censuses or the deaths, or would fall below zero, is interpolated by age.
     """
     length, elapsed = dates[1] - dates[0], (times - dates[0])[:, None]
-    size = int(ages.closed.sum())
+    size = min(int(ages.closed.sum()), deaths.shape[-1])
     carried = _carried(first[:size], births, deaths[:, :size], dates[0] % 1, int(length) + 1)
     gap = second[:size] - _at(carried, np.array([length]))[0]
 

@@ -44,8 +44,9 @@ class Grid:
 
     def in_years(self, years: IntArray) -> Self:
         rows = np.searchsorted(self.years, years)
-        cells = (x[:, rows] for x in (self.values, self.missing, self.beyond))
-        return type(self)(self.ages, years, *cells)
+        return type(self)(
+            self.ages, years, self.values[:, rows], self.missing[:, rows], self.beyond[:, rows]
+        )
 
     def with_values(self, values: Array) -> Self:
         return replace(self, values=values)
@@ -79,9 +80,12 @@ def common(*groupings: Ages) -> Ages:
 
 
 def tabulate(
-    rows: pd.DataFrame, sexes: Sequence[str], years: IntArray, ages: Ages, *, absent_is_zero: bool
+    rows: pd.DataFrame, sexes: Sequence[str], years: IntArray, ages: Ages, omitted: Mask | bool
 ) -> tuple[Grid, Mask]:
-    """The rows' sums, and the cells without a row that were judged to be zeros."""
+    """The rows' sums, and the cells without a row that were judged to be zeros.
+
+    `omitted` marks the ages at which the file is known to leave its zeros out.
+    """
     rows = rows[rows["year"].isin(years) & rows["sex"].isin(sexes)]
     shape = (len(sexes), len(years), len(ages))
     place = (
@@ -95,7 +99,7 @@ def tabulate(
         return np.bincount(cell, weights, np.prod(shape)).reshape(shape).astype(float)
 
     values, missing = total(np.nan_to_num(value)), total(np.isnan(value)) > 0
-    absent = (total(np.ones(len(cell))) == 0) & (not absent_is_zero)
+    absent = (total(np.ones(len(cell))) == 0) & np.logical_not(omitted)
     doubtful = absent & ~(_smaller_neighbour(values, ~absent) < MANY)
     last_rows_end = np.where(absent, 0, ages.start + ages.width).max(axis=-1, keepdims=True)
     beyond = doubtful & (ages.start >= last_rows_end) & (last_rows_end >= VERY_OLD)

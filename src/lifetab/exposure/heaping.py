@@ -28,9 +28,11 @@ def myers(counts: Array, ages: Ages) -> Array:
 
 def heaped(counts: Array, ages: Ages, limit: float) -> Mask:
     """Whether Whipple's index is above the limit, and too high to be chance."""
-    people = _single(counts, ages, 23, 62).sum(axis=-1)
-    standard_error = 200 / np.sqrt(np.maximum(people, 1))
-    return whipple(counts, ages) > np.maximum(limit, 100 + 4 * standard_error)
+    adults = _single(counts, ages, 23, 62)
+    standard_error = 200 / np.sqrt(np.maximum(adults.sum(axis=-1), 1))
+    # Pensioners who all start at 60 are no sign of heaping.
+    all_ages = adults[..., :20].sum(axis=-1) > adults.sum(axis=-1) / 20
+    return all_ages & (whipple(counts, ages) > np.maximum(limit, 100 + 4 * standard_error))
 
 
 def smoothed(counts: Array, ages: Ages) -> Array:

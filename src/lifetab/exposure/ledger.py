@@ -45,7 +45,7 @@ class Ledger:
                     f"the ledger does not balance for the sex {sex}: it leads to {expected} "
                     f"deaths, and {total} are used. This is a fault in lifetab; please report it."
                 )
-            own = [(*key, round(deaths, decimals)) for *key, deaths in own]
+            own = [(sex, step, why, round(deaths, decimals)) for _, step, why, deaths in own]
             total = round(total, decimals)
             if slip := round(total - math.fsum(line[-1] for line in own), decimals):
                 own.append((sex, "added", "rounding", slip))

@@ -22,15 +22,28 @@ def piled(deaths: Array, ages: Ages) -> Mask:
     return rises & near_top & (ages.start <= top)
 
 
-def change_in_mortality(deaths: Array, exposure: Array) -> Array:
-    """Each year's deaths over those at the rates of the year before; 1 if that may be chance.
-
-    From (sex, year, age) to (year - 1,).
-    """
-    both = (exposure[:, 1:] > 0) & (exposure[:, :-1] > 0)
+def rate_ratio(deaths: Array, exposure: Array, base_deaths: Array, base_exposure: Array) -> Array:
+    """Rates over the base's in the same cells, along the last axis; 1 if that may be chance."""
+    both = (exposure > 0) & (base_exposure > 0)
     # Mantel and Haenszel's weights, so that a cell of tiny exposure cannot swing the ratio.
-    share = exposure[:, :-1] / np.where(both, exposure[:, 1:] + exposure[:, :-1], 1)
-    now = (both * deaths[:, 1:] * share).sum(axis=(0, 2))
-    before = (both * deaths[:, :-1] * (1 - share)).sum(axis=(0, 2))
-    clear = np.abs(now - before) > CHANCE * np.sqrt((now + before) / 2)
-    return np.where(clear, now / np.maximum(before, 1e-9), 1)
+    share = base_exposure / np.where(both, exposure + base_exposure, 1)
+    own = (both * deaths * share).sum(axis=-1)
+    base = (both * base_deaths * (1 - share)).sum(axis=-1)
+    variance = (both * (deaths + base_deaths) * share * (1 - share)).sum(axis=-1)
+    clear = (np.abs(own - base) > CHANCE * np.sqrt(variance)) & (base > 0)
+    return np.divide(own, base, out=np.ones(own.shape), where=clear)
+
+
+def change_in_mortality(deaths: Array, exposure: Array) -> Array:
+    """Each year's rates over those of the year before. From (sex, year, age) to (year - 1,)."""
+    died, lived = np.hstack(list(deaths)), np.hstack(list(exposure))
+    return rate_ratio(died[1:], lived[1:], died[:-1], lived[:-1])
+
+
+def old_age_rate(deaths: Array, exposure: Array, ages: Ages) -> tuple[Array, Array]:
+    """The least and the most that the death rate at 60-79 can be; NaN without exposure."""
+    old = (ages.start >= 60) & (ages.start + ages.width <= 80)
+    root, lived = np.sqrt(deaths[..., old].sum(axis=-1)), exposure[..., old].sum(axis=-1)
+    lived = np.where(lived > 0, lived, np.nan)
+    # The root of a Poisson count has a standard error of a half.
+    return (root - CHANCE / 2).clip(0) ** 2 / lived, (root + CHANCE / 2) ** 2 / lived

@@ -16,8 +16,8 @@ class DeathsSource(Source):
     late_registration: Literal["chain_ladder", "none"] = "chain_ladder"
     """How the newest years are completed, if the file gives the year of registration too."""
     completed: bool | None = None
-    """Whether the deaths include the unregistered ones already, as a release's `counts.csv` does.
-    `completeness` then only sizes their sampling noise."""
+    """Whether the deaths include the unregistered ones already, so that `completeness` only sizes
+    their sampling noise. Default: only in a release's `counts.csv`, which gives its own."""
 
 
 class PopulationSource(Source):

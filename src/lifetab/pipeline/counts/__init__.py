@@ -3,17 +3,21 @@
 from pathlib import Path
 
 from lifetab.counts import Counts
-from lifetab.errors import InputError
 from lifetab.exposure.ledger import Ledger
 from lifetab.findings import Findings
 from lifetab.pipeline.counts.assemble import assemble
-from lifetab.pipeline.counts.finished import as_rows
-from lifetab.pipeline.counts.grids import Inputs, lay_out
-from lifetab.pipeline.counts.inputs import Files, Input, from_reading
+from lifetab.pipeline.counts.files import Files
+from lifetab.pipeline.counts.finished import as_inputs
+from lifetab.pipeline.counts.grids import lay_out
+from lifetab.pipeline.counts.inputs import Input, Inputs, from_reading
+from lifetab.pipeline.counts.notices import warn
+from lifetab.pipeline.counts.restart import is_released_counts, released_counts
 from lifetab.sources.reading import Reading
 from lifetab.study.files import DataFolder
 from lifetab.study.reading import Source
 from lifetab.study.study import Study
+
+__all__ = ["prepare_counts", "released_counts"]
 
 
 def prepare_counts(
@@ -44,34 +48,45 @@ def prepare_counts(
 
 
 def _from_files(study: Study, files: Files, population: str, findings: Findings) -> Inputs:
-    def gather(key: str, quantity: str | None) -> Input:
-        return files.gather(getattr(study, key), key, population, findings, quantity)
+    only_year = [study.years[0]] if study.years and len(set(study.years)) == 1 else []
+
+    def gather(source: Source | None, key: str, years: list[int]) -> Input:
+        assert source
+        return files.gather(source, key, population, findings, years)
 
     if study.rates:
-        table, convention = gather("rates", None), study.life_table.convention
-        table.require("year")
-        return Inputs(*(as_rows(table, convention, name) for name in ("deaths", "exposure")))
+        table = gather(study.rates, "rates", only_year)
+        table.require_years()
+        warn(findings, "nominal_counts", file=table.name)
+        return as_inputs(table, study.life_table.convention)
     assert study.deaths
-    people = "population" if study.population else "exposure"
-    deaths, exposure = gather("deaths", "deaths"), gather(people, people)
-    births = gather("births", "births") if study.births else None
-    if not isinstance(study.completeness, Source):
-        return Inputs(deaths, exposure, births, study.completeness or 1.0)
-    completeness = gather("completeness", "completeness")
-    if completeness.name == deaths.name and study.deaths.completed is None:
-        raise InputError(
-            f"{deaths.name}: the file gives both deaths and completeness, so its deaths may have "
-            "been completed already, as in a release's counts.csv. Set `completed` under `deaths` "
-            "to true if so, or to false if they are as registered."
-        )
-    return Inputs(deaths, exposure, births, completeness)
+    deaths = gather(study.deaths, "deaths", only_year)
+    if study.population:
+        census_years = [day.year for day in study.population.dates]
+        exposure = gather(study.population, "population", census_years or only_year)
+    else:
+        exposure = gather(study.exposure, "exposure", only_year)
+    births = gather(study.births, "births", []) if study.births else None
+    completeness, completed = study.completeness or 1.0, study.deaths.completed
+    if completed is None and all(
+        map(is_released_counts, files.data.files(study.deaths, population))
+    ):
+        completeness, completed = study.deaths, True
+        if study.completeness:
+            warn(findings, "completeness_unused", file=deaths.name)
+    coverage = (
+        gather(completeness, "completeness", [])
+        if isinstance(completeness, Source)
+        else completeness
+    )
+    return Inputs(deaths, exposure, births, coverage, bool(completed))
 
 
 def _from_records(records: Reading, study: Study, files: Files, population: str) -> Inputs:
     assert study.records
-    name = files.name(files.data.files(study.records, population)[0])
-    parts = []
-    for quantity in ("deaths", "exposure"):
-        part = files.of(from_reading(records, "records", name, quantity), population, chosen=False)
-        parts.append(part.with_rows(part.rows[part.rows["value"] > 0]))
-    return Inputs(*parts)
+    name = files.data.name(files.data.files(study.records, population)[0])
+    deaths, exposure = (
+        files.of(from_reading(records, "records", name, quantity), population, chosen=False)
+        for quantity in ("deaths", "exposure")
+    )
+    return Inputs(deaths, exposure)

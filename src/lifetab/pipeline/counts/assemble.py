@@ -6,13 +6,14 @@ from lifetab.arrays import Array, IntArray, Mask
 from lifetab.counts import Ages, Counts
 from lifetab.errors import InputError
 from lifetab.exposure.grid import common
-from lifetab.exposure.ledger import DIGITS, Ledger
+from lifetab.exposure.ledger import Ledger
 from lifetab.findings import Findings
 from lifetab.pipeline.counts import scope
-from lifetab.pipeline.counts.checks import report_jumps, report_pile
-from lifetab.pipeline.counts.grids import Grids, Inputs
-from lifetab.pipeline.counts.inputs import Input, place
+from lifetab.pipeline.counts.checks import report_jumps, report_levels, report_pile
+from lifetab.pipeline.counts.grids import Grids
+from lifetab.pipeline.counts.inputs import Input, Inputs, place
 from lifetab.pipeline.counts.notices import age_spans, warn, warn_cells
+from lifetab.release.schema import significant
 from lifetab.study.study import Study
 
 CENTENARIAN, HANDFUL = 100, 5
@@ -32,7 +33,7 @@ def assemble(
         grids.coverage.late(years),
         grids.coverage.registered(sexes, years, grids.deaths.ages),
     )
-    if study.deaths and study.deaths.completed:
+    if inputs.completed:
         complete = counted
     else:
         complete = counted / late / share
@@ -64,6 +65,7 @@ def assemble(
             (ages.mid * 2 - ages.start)[ages.closed].max(initial=0),
             findings,
         )
+        report_levels(deaths, exposure, years, ages, findings)
         report_jumps(deaths, exposure, years, study, findings)
     _report_periods(exposure, years, grids, study, findings)
     usual = grids.coverage.registered(sexes, years, ages) * late
@@ -77,7 +79,8 @@ def assemble(
     enter("filtered_out", "no_exposure", -stray)
     warn_cells(findings, "deaths_without_exposure", stray > 0, years, ages, deaths=stray.sum())
     completeness = np.divide(registered, deaths, out=usual, where=deaths > 0)
-    cells = zip(*map(_rounded, (deaths - stray, exposure, completeness)), strict=True)
+    # These are the very numbers that a release's counts.csv gives back.
+    cells = zip(*map(significant, (deaths - stray, exposure, completeness)), strict=True)
     return {sex: Counts(ages, years, *own) for sex, own in zip(sexes, cells, strict=True)}
 
 
@@ -140,10 +143,3 @@ def _report_periods(
     if study.pool_years:
         pooled = [y for y in study.shock_years or [] if ((first <= y) & (y <= years)).any()]
         warn(findings, "pooled_shock_years", pooled)
-
-
-def _rounded(values: Array) -> Array:
-    """Through text, so that these are the very numbers that a release's counts.csv gives back."""
-    return np.array([float(f"{x:.{DIGITS}g}") for x in values.ravel().tolist()]).reshape(
-        values.shape
-    )

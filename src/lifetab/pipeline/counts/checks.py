@@ -6,22 +6,24 @@ from lifetab.arrays import Array, IntArray, Mask
 from lifetab.counts import Ages
 from lifetab.exposure.grid import Grid, tabulate
 from lifetab.exposure.heaping import heaped, myers, whipple
-from lifetab.exposure.screening import change_in_mortality, piled
+from lifetab.exposure.screening import change_in_mortality, old_age_rate, piled, rate_ratio
 from lifetab.findings import Findings
 from lifetab.pipeline.counts.inputs import Input
 from lifetab.pipeline.counts.notices import warn, warn_cells
-from lifetab.pipeline.period.notices import measure_by_year
 from lifetab.study.study import Study
 
 HEAPED = 110
 SHORT_YEAR, JUMP_IN_DEATHS, JUMP_IN_EXPOSURE = 0.10, 0.15, 0.10
 """Changes from one year to the next, as shares."""
+PLAUSIBLE = 0.002, 0.25
+"""Death rates at 60-79."""
+WOMEN_ABOVE_MEN = 0.10
 
 
 def tabulated(
     given: Input, sexes: list[str], years: IntArray, ages: Ages, findings: Findings
 ) -> Grid:
-    grid, zeros = tabulate(given.rows, sexes, years, ages, absent_is_zero=given.absent_is_zero)
+    grid, zeros = tabulate(given.rows, sexes, years, ages, given.omits_zeros(ages))
     # Above the oldest row of all, there is nothing to have left out.
     zeros &= ages.start <= given.rows["age"].max()
     warn_cells(findings, "absent_as_zero", zeros, years, ages, file=given.name)
@@ -34,8 +36,10 @@ def report_heaping(
     values = np.where(grid.missing, np.nan, grid.values)
     indices = {"whipple": whipple(values, grid.ages), "myers": myers(values, grid.ages)}
     for i, sex in enumerate(sexes):
-        measures = {f"{name}_{given.key}": index[i] for name, index in indices.items()}
-        measure_by_year(findings.about(sex=sex), grid.years, measures)
+        for name, index in indices.items():
+            if (exists := np.isfinite(index[i])).any():
+                about = findings.about(sex=sex)
+                about.measure(f"{name}_{given.key}", index[i, exists], grid.years[exists])
     if (rough := heaped(values, grid.ages, HEAPED) & np.logical_not(mended)).any():
         worst = indices["whipple"][rough].max()
         warn(findings, "age_heaping", grid.years[rough.any(axis=0)], file=given.name, index=worst)
@@ -45,6 +49,18 @@ def report_pile(deaths: Grid, given: Input, last_closed: float, findings: Findin
     """Only a pile below `last_closed` reaches the tables as single ages."""
     pile = piled(deaths.values, deaths.ages) & (deaths.ages.start < last_closed)
     warn_cells(findings, "pile_at_top_age", pile, deaths.years, deaths.ages, file=given.name)
+
+
+def report_levels(
+    deaths: Array, exposure: Array, years: IntArray, ages: Ages, findings: Findings
+) -> None:
+    least, most = old_age_rate(deaths.sum(axis=0), exposure.sum(axis=0), ages)
+    low, high = PLAUSIBLE
+    warn(findings, "implausible_level", years[(most < low) | (least > high)], low=low, high=high)
+    if len(deaths) == 2:
+        (women, men), exposed = deaths.reshape(2, -1), exposure.reshape(2, -1)
+        if (excess := float(rate_ratio(women, exposed[0], men, exposed[1])) - 1) > WOMEN_ABOVE_MEN:
+            warn(findings, "women_above_men", share=excess)
 
 
 def report_jumps(

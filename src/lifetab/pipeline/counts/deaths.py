@@ -22,15 +22,7 @@ NOTABLY_LATE = 0.005
 def by_occurrence(deaths: Input, ledger: Ledger, findings: Findings) -> Input:
     """Every row with its year of death, without the years known only from late registrations."""
     rows = deaths.rows
-    if "registration_year" in rows:
-        undated = rows["year"].isna().groupby(rows["file"]).transform("all")
-        if (undated := undated & rows["registration_year"].notna()).any():
-            warn(findings, "by_registration_year", file=rows["file"][undated].iloc[0])
-            rows = rows.assign(year=rows["year"].mask(undated, rows["registration_year"]))
-        if undated.any() or rows["registration_year"].isna().groupby(rows["file"]).all().any():
-            rows = rows.drop(columns="registration_year")
-    deaths = deaths.with_rows(rows)
-    deaths.require("year")
+    deaths.require_years()
     if "registration_year" not in rows:
         return share_out(deaths, ["year"], ledger)
     deaths.refuse(
@@ -56,7 +48,7 @@ class Coverage:
     def of(cls, deaths: Input, completeness: Input | float, study: Study) -> "Coverage":
         rows = deaths.rows
         years = np.unique(rows["year"].to_numpy(int))
-        so_far = np.ones(len(years))
+        so_far: Array = np.ones(len(years))
         if (
             "registration_year" in rows
             and study.deaths
@@ -85,7 +77,7 @@ class Coverage:
     def report(self, deaths: Input, years: IntArray, findings: Findings) -> None:
         if isinstance(self.completeness, Input):
             held = self.completeness.rows.dropna(subset=["value", "year"])["year"].to_numpy(int)
-            lacking = np.setdiff1d(years, held) if len(held) else []
+            lacking = np.setdiff1d(years, held) if len(held) else held
             warn(findings, "completeness_carried", lacking, file=self.completeness.name)
         if "registration_year" in deaths.rows:
             late = 1 - self.late(years)[:, 0]

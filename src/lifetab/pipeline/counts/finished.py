@@ -8,7 +8,8 @@ from lifetab.counts import Ages, Counts
 from lifetab.errors import InputError
 from lifetab.exposure.grid import bounds_of, finest
 from lifetab.findings import Findings
-from lifetab.pipeline.counts.inputs import Files, Input
+from lifetab.pipeline.counts.files import Files
+from lifetab.pipeline.counts.inputs import Input, Inputs
 from lifetab.study.files import DataFolder
 from lifetab.study.reading import Source
 from lifetab.tables.conventions import mx_from_qx
@@ -25,7 +26,7 @@ def finished_table(
 
     A table without sexes is `total`, and one without years has the year `ANY_YEAR`.
     """
-    table = Files(data).gather(source, "reference", population, Findings(), None)
+    table = Files(data).gather(source, "reference", population, Findings(), [])
     return nominal_counts(table, convention)
 
 
@@ -91,18 +92,24 @@ def _stationary(mx: Array, ages: Ages) -> Array:
     return alive * np.where(mx > 0, -np.expm1(-ages.width * rate) / rate, ages.width.clip(max=5))
 
 
-def as_rows(table: Input, convention: str, quantity: str) -> Input:
-    """The nominal `deaths` or `exposure`, as if a file had given them."""
-    parts = [
+def as_inputs(table: Input, convention: str) -> Inputs:
+    """The nominal deaths and exposure, as if files had given them."""
+    rows = pd.concat(
         pd.DataFrame(
             {
                 "sex": sex,
                 "year": np.repeat(counts.years, len(counts.ages)),
                 "age": np.tile(counts.ages.start, len(counts.years)),
                 "n": np.tile(counts.ages.width, len(counts.years)),
-                "value": np.where(counts.exposure > 0, getattr(counts, quantity), np.nan).ravel(),
+                "deaths": counts.deaths.ravel(),
+                "exposure": counts.exposure.ravel(),
             }
         )
         for sex, counts in nominal_counts(table, convention).items()
-    ]
-    return Input(table.key, table.name, pd.concat(parts).assign(file=table.name, row=pd.NA))
+    )
+    rows = rows.reset_index(drop=True).assign(file=table.name, row=pd.NA)
+    deaths, exposure = (
+        Input(table.key, table.name, rows.assign(value=rows[name].where(rows["exposure"] > 0)))
+        for name in ("deaths", "exposure")
+    )
+    return Inputs(deaths, exposure)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from lifetab.arrays import Array, IntArray
 from lifetab.counts import Ages
+from lifetab.errors import InputError
 from lifetab.exposure.composite_link import single_ages, split
 from lifetab.exposure.grid import Grid, between, bounds_of, common, edges, finest, stacked, tabulate
 from lifetab.exposure.ledger import Ledger
@@ -15,22 +16,15 @@ from lifetab.findings import Findings
 from lifetab.pipeline.counts import scope
 from lifetab.pipeline.counts.checks import report_heaping, tabulated
 from lifetab.pipeline.counts.deaths import Coverage, by_occurrence
-from lifetab.pipeline.counts.inputs import Input
+from lifetab.pipeline.counts.inputs import Input, Inputs
 from lifetab.pipeline.counts.notices import age_spans, warn
 from lifetab.pipeline.counts.populations import People
 from lifetab.pipeline.counts.sharing import share_out, warn_of_unknowns
 from lifetab.study.study import Study
 
 BOYS_PER_GIRL = 1.05
-
-
-@dataclass(frozen=True, eq=False)
-class Inputs:
-    deaths: Input
-    exposure: Input
-    """The study's `exposure`, or its `population`."""
-    births: Input | None = None
-    completeness: Input | float = 1.0
+CARRIED_AGES = 60
+"""With fewer single ages of deaths than this, cohorts are not worth following."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,12 +48,17 @@ def lay_out(inputs: Inputs, study: Study, ledger: Ledger, findings: Findings) ->
     all_deaths = by_occurrence(deaths, ledger, findings)
     coverage = Coverage.of(all_deaths, inputs.completeness, study)
 
-    exposure.require("year")
+    exposure.require_years()
     people = People.of(exposure, study.population, sexes, findings) if study.population else None
     exposure = people.given if people else share_out(exposure, ["year"], Ledger())
     with_exposure = people.years if people else _years_exposed(exposure, sexes)
     with_deaths = with_exposure if study.records else scope.years_with_data(all_deaths, sexes)
     first_years = scope.first_years(all_deaths, exposure)
+    if people and any(first < last for last, first in first_years.items()):
+        raise InputError(
+            f"{deaths.name}: rows that span several years cannot go with a `population`, which "
+            "is for one year. Give deaths by single year, or their person-years as `exposure`."
+        )
     held = [(all_deaths, with_deaths), (exposure, with_exposure)]
     years = scope.choose_years(study, held, first_years, findings)
 
@@ -78,12 +77,13 @@ def lay_out(inputs: Inputs, study: Study, ledger: Ledger, findings: Findings) ->
     bounds = scope.widened(bounds, study)
     ages = finest(exposure.rows, bounds)
     if people:
-        flows = inputs.births and partial(_flows, inputs.births, all_deaths, coverage, sexes, study)
+        known = replace(inputs, deaths=all_deaths)
+        flows = partial(_flows, known, coverage, sexes, findings) if inputs.births else None
         lived = replace(people, given=exposure).exposure(years, ages, deaths, flows, findings)
     else:
         lived = tabulated(exposure, sexes, years, ages, findings)
     died = tabulated(deaths, sexes, years, finest(deaths.rows, bounds), findings)
-    if not study.rates:
+    if study.deaths:
         report_heaping(died, deaths, sexes, findings)
         if not people:
             report_heaping(lived, exposure, sexes, findings)
@@ -137,29 +137,34 @@ def _split_deaths(
 
 
 def _flows(
-    births: Input,
-    deaths: Input,
+    inputs: Inputs,
     coverage: Coverage,
     sexes: list[str],
-    study: Study,
+    findings: Findings,
     years: IntArray,
     ages: Ages,
 ) -> tuple[Array, Array] | None:
-    births.require("year")
-    born = _births(births, sexes).reindex(years).to_numpy(float).T
+    births, deaths = inputs.births, inputs.deaths
+    assert births
+    births.require_years()
+    given = _births(births, sexes).reindex(years)
+    # An error in one year's births is mended with the rest of the gap to the next census.
+    born = given.ffill(limit=1).bfill(limit=1).to_numpy(float).T
     if np.isnan(born).any() or not np.isin(years, scope.years_with_data(deaths, sexes)).all():
         return None
     rows = deaths.rows[deaths.rows["year"].isin(years)]
     rows = _known(deaths.with_rows(rows), sexes, Ledger(), Findings()).rows
-    if not finest(rows, edges(ages)).are_single or len(finest(rows, edges(ages))) < len(ages):
+    if len(own := finest(rows, edges(ages))) < min(len(ages), CARRIED_AGES) or not own.are_single:
         return None
     rows = rows[rows["age"] < edges(ages)[-1]]
-    died, _ = tabulate(rows, sexes, years, ages, absent_is_zero=deaths.absent_is_zero)
+    died, _ = tabulate(rows, sexes, years, own, deaths.omits_zeros(own))
     if died.missing.any():
         return None
-    if study.deaths and study.deaths.completed:
-        return born, died.values
-    return born, died.values / coverage.late(years) / coverage.registered(sexes, years, ages)
+    warn(findings, "births_carried", years[given.isna().any(axis=1)], file=births.name)
+    complete = died.values[..., own.closed]
+    if not inputs.completed:
+        complete /= coverage.late(years) * coverage.registered(sexes, years, own[own.closed])
+    return born, complete
 
 
 def _births(births: Input, sexes: list[str]) -> pd.DataFrame:

@@ -7,7 +7,6 @@ import numpy as np
 from lifetab.arrays import IntArray, Mask
 from lifetab.counts import Ages
 from lifetab.findings import Findings, Notice
-from lifetab.pipeline.period.notices import spans
 
 TEXTS = {
     "year_gap": (
@@ -18,11 +17,21 @@ TEXTS = {
         "The deaths of {years} are left out, because {file} gives no exposure for those years.",
         "Se omiten las defunciones de {years}, porque {file} no da exposición para esos años.",
     ),
-    "by_registration_year": (
-        "{file} counts deaths by year of registration, which was taken as the year of death. "
-        "Export them by year of occurrence if you can.",
-        "{file} cuenta las defunciones por año de registro, que se tomó como año de la muerte. "
-        "Expórtelas por año de ocurrencia si puede.",
+    "year_assumed": (
+        "{file} does not say which year it is for. It was taken as {years}, from the study.",
+        "{file} no dice de qué año es. Se tomó como {years}, según el estudio.",
+    ),
+    "taken_as_nation": (
+        '{file} has no state or province called "{population}", so the whole nation was used.',
+        '{file} no tiene entidad ni provincia llamada "{population}", por lo que se usó todo el '
+        "país.",
+    ),
+    "nominal_counts": (
+        "{file} is a finished table, so the deaths and exposure are nominal: those of a million "
+        "births a year. Tests of fit and sampling errors do not describe real data.",
+        "{file} es una tabla terminada, por lo que las defunciones y la exposición son nominales: "
+        "las de un millón de nacimientos al año. Las pruebas de ajuste y los errores de muestreo "
+        "no describen datos reales.",
     ),
     "late_registration": (
         "Deaths of {years} are still being registered. Up to {share:.1%} of a year's total was "
@@ -85,6 +94,12 @@ TEXTS = {
         "{file} gives no completeness for {years}. It was taken from the nearest years.",
         "{file} no da la cobertura de {years}. Se tomó de los años más cercanos.",
     ),
+    "completeness_unused": (
+        "{file} is a release's counts, which are complete already, so `completeness` was not "
+        "applied. To apply it, set `completed: false` under `deaths`.",
+        "{file} son los datos de una versión publicada, ya completados, por lo que no se aplicó "
+        "`completeness`. Para aplicarla, indique `completed: false` en `deaths`.",
+    ),
     "population_date_assumed": (
         "{file} does not say on which day people were counted in {years}, so mid-year was taken. "
         "Set `at` or `dates` under `population`.",
@@ -106,6 +121,24 @@ TEXTS = {
         "from 0, and the births and deaths of each of those years. Each age was interpolated.",
         "No se siguieron las cohortes en {years}: hacen falta censos y defunciones por edad "
         "simple desde 0, y los nacimientos y defunciones de cada año. Se interpoló cada edad.",
+    ),
+    "births_carried": (
+        "{file} gives no births for {years}. Those of the nearest year were taken.",
+        "{file} no da nacimientos de {years}. Se tomaron los del año más cercano.",
+    ),
+    "implausible_level": (
+        "The death rate at ages 60-79 is outside {low:g} to {high:g} a year in {years}, which no "
+        "ordinary population shows. Check that deaths and exposure are for the same place and "
+        "period, and in the same units.",
+        "La tasa de mortalidad de 60 a 79 años queda fuera de {low:g} a {high:g} al año en "
+        "{years}, lo que no ocurre en poblaciones normales. Revise que las defunciones y la "
+        "exposición sean del mismo lugar y periodo, y estén en las mismas unidades.",
+    ),
+    "women_above_men": (
+        "Women's mortality is {share:.0%} above men's at the same ages. Check that the sexes are "
+        "not swapped: `M` may stand for male or for mujer.",
+        "La mortalidad de las mujeres supera en un {share:.0%} la de los hombres de igual edad. "
+        "Revise que los sexos no estén invertidos: `M` puede ser masculino o mujer.",
     ),
     "age_heaping": (
         "Ages in {file} heap on 0 and 5 in {years}: Whipple's index reaches {index:.0f}, against "
@@ -163,12 +196,19 @@ def warn_cells(
 ) -> None:
     """One warning for all the cells (sex, year, age) that are marked."""
     if where.any():
-        listed = age_spans(ages[where.any(axis=(0, 1))])
+        listed = age_spans(ages[np.unique(where.nonzero()[-1])])
         warn(findings, code, years[where.any(axis=(0, 2))], ages=listed, **facts)
+
+
+def spans(values: IntArray) -> str:
+    """Such as `1990-1993, 1997`."""
+    runs = np.split(values, np.flatnonzero(np.diff(values) > 1) + 1)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
 
 
 def age_spans(ages: Ages) -> str:
     """Such as `0, 5-14, 85+`."""
-    covered = [np.arange(x, x + n) for x, n in zip(ages.start, ages.width, strict=True) if n < 999]
+    groups = zip(ages.start[ages.closed], ages.width[ages.closed], strict=True)
+    covered = [np.arange(x, x + n) for x, n in groups]
     closed = [spans(np.concatenate(covered).astype(int))] if covered else []
     return ", ".join(closed + [f"{x}+" for x in ages.start[~ages.closed]])

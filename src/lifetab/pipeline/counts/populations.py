@@ -41,7 +41,7 @@ class People:
     def of(
         cls, given: Input, settings: PopulationSource, sexes: list[str], findings: Findings
     ) -> Self:
-        given.require("year")
+        given.require_years()
         rows = given.rows.dropna(subset=["year"])
         given.refuse(given.rows["year"].isna(), "a population needs its year. Add it.")
         at = rows["at"].fillna("") if "at" in rows else pd.Series("", rows.index)
@@ -110,18 +110,17 @@ class People:
 
     def _counts(self, given: Input, years: IntArray, ages: Ages, findings: Findings) -> Grid:
         counts = tabulated(given, self.sexes, years, ages, findings)
-        chosen = heaped(counts.values, ages, HEAPED_CENSUS).any(axis=0) & (self.at == "census")
-        if self.settings.smooth is not None:
-            chosen[:] = self.settings.smooth
+        chosen = np.full(len(years), bool(self.settings.smooth))
+        if self.settings.smooth is None and self.at == "census":
+            chosen |= heaped(counts.values, ages, HEAPED_CENSUS).any(axis=0)
         chosen &= ages.are_single & (len(ages) > 20) & ~counts.missing.any(axis=(0, 2))
         report_heaping(counts, given, self.sexes, findings, mended=chosen)
         warn(findings, "heaping_smoothed", years[chosen], file=given.name)
         if not chosen.any():
             return counts
         values = counts.values.copy()
-        listed = ~counts.beyond.any(axis=(0, 1))
-        cells = np.ix_(np.arange(len(values)), chosen, listed)
-        values[cells] = smoothed(values[cells], ages[listed])
+        listed = slice(np.count_nonzero(~counts.beyond.any(axis=(0, 1))))
+        values[:, chosen, listed] = smoothed(values[:, chosen, listed], ages[listed])
         return counts.with_values(values)
 
     def _from_january(self, years: IntArray, ages: Ages, deaths: Input, findings: Findings) -> Grid:
@@ -135,7 +134,7 @@ class People:
             dead = deaths.rows[deaths.rows["cohort"].notna() & (deaths.rows["n"] == 1)]
             sign = np.where(dead["cohort"] == dead["year"] - dead["age"], 1, -1)
             signed = dead.assign(value=dead["value"] * sign)
-            excess, _ = tabulate(signed, self.sexes, years, ages, absent_is_zero=True)
+            excess, _ = tabulate(signed, self.sexes, years, ages, omitted=True)
             values = np.maximum(values + excess.values / 6, 0)
         missing, beyond = opening.missing | closing.missing, opening.beyond | closing.beyond
         return replace(opening, values=values, missing=missing, beyond=beyond)
@@ -167,8 +166,8 @@ class People:
         outside = (times < self.times.iloc[0]) | (times > self.times.iloc[-1])
         warn(findings, "population_extrapolated", times[outside].astype(int))
         by_month = (len(self.sexes), len(years), -1, len(ages))
-        flags = (flag.reshape(by_month).any(axis=2) for flag in (missing, beyond))
-        return Grid(ages, years, people.reshape(by_month).mean(axis=2), *flags)
+        missing, beyond = (flag.reshape(by_month).max(axis=2) for flag in (missing, beyond))
+        return Grid(ages, years, people.reshape(by_month).mean(axis=2), missing, beyond)
 
     def _interval(self, times: Array) -> IntArray:
         """For each time, the index of the first of the two censuses that it rests on."""

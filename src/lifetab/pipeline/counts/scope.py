@@ -1,5 +1,7 @@
 """Which sexes, years and ages a study takes from its inputs."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -9,8 +11,7 @@ from lifetab.errors import InputError
 from lifetab.exposure.grid import between, edges
 from lifetab.findings import Findings
 from lifetab.pipeline.counts.inputs import Input
-from lifetab.pipeline.counts.notices import age_spans, warn
-from lifetab.pipeline.period.notices import spans
+from lifetab.pipeline.counts.notices import age_spans, spans, warn
 from lifetab.study.study import Study
 
 APART = ["female", "male"]
@@ -20,7 +21,9 @@ def choose_sexes(study: Study, *inputs: Input) -> list[str]:
     """The sexes asked for. `total` is built later from both, unless a file has only that."""
     held = [set(each.rows["sex"].dropna()) for each in inputs]
     together = study.sexes == ["total"] and any("total" in sexes for sexes in held)
-    wanted = APART if "total" in study.sexes else [sex for sex in APART if sex in study.sexes]
+    wanted: list[str] = (
+        APART if "total" in study.sexes else [sex for sex in APART if sex in study.sexes]
+    )
     for each, sexes in zip(inputs, held, strict=True):
         if together and "total" in sexes:
             continue
@@ -64,8 +67,7 @@ def first_years(*inputs: Input) -> dict[int, int]:
                     f"this row is for {start}-{last}, and another for {found[last]}-{last}. Give "
                     "deaths and exposure for the same periods.",
                 )
-    periods = sorted(found.items())
-    for (end, _), (last, start) in zip(periods, periods[1:], strict=False):  # noqa: RUF007
+    for (end, _), (last, start) in pairwise(sorted(found.items())):
         if start <= end:
             raise InputError(
                 f"{inputs[0].name}: the period {start}-{last} overlaps the one that ends in {end}. "
@@ -86,7 +88,8 @@ def choose_years(
     low, high = study.years or (0, 9999)
     wanted = np.setdiff1d(np.arange(low, high + 1), study.exclude_years)
     shared = np.intersect1d(with_deaths, with_exposure)
-    years = np.array([last for last in shared if np.isin(covered([last]), wanted).all()], int)
+    years = shared[[np.isin(covered(last), wanted).all() for last in shared[:, None]]]
+    ends = np.union1d(wanted[:1], wanted[-1:]) if study.years and not study.records else wanted[:0]
     for each, own in held:
         has = f"gives {each.key} for {spans(covered(own)) if len(own) else 'no year'}"
         if each.key == "population":
@@ -94,8 +97,7 @@ def choose_years(
                 " (a year needs its mid-year population, or 1 January at both its ends, or with "
                 "`at: census` a census within `extrapolate` years)"
             )
-        ends = wanted[[0, -1]] if study.years and len(wanted) and not study.records else []
-        if lacking := [year for year in ends if year not in covered(own)]:
+        if len(lacking := np.setdiff1d(ends, covered(own))):
             raise InputError(
                 f"{each.name}: the study's `years` need {lacking[0]}, but the file {has}. "
                 "Change `years`, or get a file that has that year for each sex."
