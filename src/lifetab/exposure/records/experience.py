@@ -1,8 +1,12 @@
 """From rows of records to deaths and exposure: check, cut at death, merge, tally."""
 
+import os
 from collections import Counter
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +14,12 @@ from lifetab.arrays import Array, IntArray, Mask
 from lifetab.errors import InputError
 from lifetab.exposure.records import months, tally
 from lifetab.exposure.records.faults import AFTER_DEATH, SOUND, examine
-from lifetab.exposure.records.people import People, binned, lots, without_overlaps
+from lifetab.exposure.records.people import People, binned, lots, side_by_side, without_overlaps
 from lifetab.sources.records.clock import NEVER, UNREADABLE, YEAR, day_length
 from lifetab.sources.records.rows import SEXES, Rows
 
 MAX_YEARS = 150
+THREADS = min(4, os.cpu_count() or 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,49 +55,81 @@ def experience(
 
     A person's rows may lie anywhere in any of the parts.
     """
-    held = [binned(part) for part in parts]
-    first, last = years or _years_covered([part for part, _ in held], until)
-    if last - first >= MAX_YEARS:
-        raise InputError(
-            f"the years {first} to {last} are more than the limit of {MAX_YEARS}. Set `years` to "
-            "those in which deaths were recorded."
-        )
-    opens, closes = first * YEAR, min(until, (last + 1) * YEAR)
-    window = np.arange(first, last + 1)
-    groups = 1 + max(int(part.group.max(initial=0)) for part, _ in held)
-    lived, died = np.zeros((2, groups, len(SEXES), len(window), tally.AGES), dtype=np.int64)
+    with ThreadPoolExecutor(THREADS) as pool:
+        held = list(pool.map(binned, parts))
+        first, last = years or _years_covered([part for part, _ in held], until)
+        if last - first >= MAX_YEARS:
+            raise InputError(
+                f"the years {first} to {last} are more than the limit of {MAX_YEARS}. Set `years` "
+                "to those in which deaths were recorded."
+            )
+        window = _Window(np.arange(first, last + 1), first * YEAR, min(until, (last + 1) * YEAR))
+        groups = 1 + max(int(part.group.max(initial=0)) for part, _ in held)
+        tally_lot = partial(_tally_lot, window, groups, basis, exit_day_exposed)
+        cells = np.zeros((2, groups, len(SEXES), len(window.years), tally.AGES), dtype=np.int64)
+        found = []
+        for counts, lot in pool.map(tally_lot, lots(held)):
+            cells += counts
+            found.append(lot)
     left_out: Counter[str] = Counter()
-    places, faults = [], []
-    people_seen = gaps = 0
-    last_death = last_exit = opens
-    for lot in lots(held):
-        people = People.of(lot)
-        rows, fault = examine(lot, people, closes)
-        kept = rows if fault.min() >= AFTER_DEATH else rows[fault >= AFTER_DEATH]
-        spells = without_overlaps(_while_alive(months.as_spells(kept), exit_day_exposed))
-        counted = spells[(spells.exit == spells.death) & _within(spells.death, opens, closes)]
-        lived += tally.exposure(spells, groups, window, basis, closes)
-        died += tally.deaths(counted, groups, window, basis)
-
-        left_out.update(_deaths_left_out(rows, kept, counted, opens, closes))
-        places.append(rows.place[fault != SOUND])
-        faults.append(fault[fault != SOUND])
-        people_seen += people.count
-        gaps += _one_day_gaps(spells) if lot.days is None else 0
-        last_death = int(counted.death.max(initial=last_death))
-        last_exit = int(spells.exit.max(initial=last_exit, where=spells.entry < closes))
-    order = np.argsort(np.concatenate(places))
+    for lot in found:
+        left_out.update(lot.deaths_left_out)
+    places = np.concatenate([lot.faulty_places for lot in found])
+    order = np.argsort(places)
+    last_exit = min(max(lot.last_exit for lot in found), window.closes)
     return Experience(
-        years=window,
-        deaths=died.astype(float),
-        exposure=lived / YEAR,
+        years=window.years,
+        deaths=cells[0].astype(float),
+        exposure=cells[1] / YEAR,
         rows=sum(len(part) for part, _ in held),
-        people=people_seen,
+        people=sum(lot.people for lot in found),
         deaths_left_out=dict(left_out),
-        faulty_places=np.concatenate(places)[order],
-        faults=np.concatenate(faults)[order],
-        one_day_gaps=gaps,
-        after_last_death=(min(last_exit, closes) - last_death) / YEAR,
+        faulty_places=places[order],
+        faults=np.concatenate([lot.faults for lot in found])[order],
+        one_day_gaps=sum(lot.one_day_gaps for lot in found),
+        after_last_death=(last_exit - max(lot.last_death for lot in found)) / YEAR,
+    )
+
+
+class _Window(NamedTuple):
+    years: IntArray
+    opens: int
+    closes: int
+
+    def holds(self, time: IntArray) -> Mask:
+        return (time >= self.opens) & (time < self.closes)
+
+
+class _Lot(NamedTuple):
+    people: int
+    deaths_left_out: dict[str, int]
+    faulty_places: IntArray
+    faults: IntArray
+    one_day_gaps: int
+    last_death: int
+    last_exit: int
+
+
+def _tally_lot(
+    window: _Window, groups: int, basis: tally.AgeBasis, exit_day_exposed: bool, pieces: list[Rows]
+) -> tuple[IntArray, _Lot]:
+    """Deaths and ticks lived, both whole numbers, so that the order of the lots cannot matter."""
+    lot = side_by_side(pieces)
+    people = People.of(lot)
+    rows, fault = examine(lot, people, window.closes)
+    kept = rows if fault.min() >= AFTER_DEATH else rows[fault >= AFTER_DEATH]
+    spells = without_overlaps(_while_alive(months.as_spells(kept), exit_day_exposed))
+    counted = spells[(spells.exit == spells.death) & window.holds(spells.death)]
+    died = tally.deaths(counted, groups, window.years, basis)
+    lived = tally.exposure(spells, groups, window.years, basis, window.closes)
+    return np.array([died, lived]), _Lot(
+        people=people.count,
+        deaths_left_out=_deaths_left_out(rows, kept, counted, window),
+        faulty_places=rows.place[fault != SOUND],
+        faults=fault[fault != SOUND],
+        one_day_gaps=_one_day_gaps(spells) if lot.days is None else 0,
+        last_death=int(counted.death.max(initial=window.opens)),
+        last_exit=int((spells.exit * (spells.entry < window.closes)).max(initial=window.opens)),
     )
 
 
@@ -104,22 +141,14 @@ def _while_alive(spells: Rows, exit_day_exposed: bool) -> Rows:
     return cut if has_length.all() else cut[has_length]
 
 
-def _within(time: IntArray, opens: int, closes: int) -> Mask:
-    return (time >= opens) & (time < closes)
-
-
-def _deaths_left_out(
-    rows: Rows, kept: Rows, counted: Rows, opens: int, closes: int
-) -> dict[str, int]:
+def _deaths_left_out(rows: Rows, kept: Rows, counted: Rows, window: _Window) -> dict[str, int]:
     def people(among: Rows, which: Mask) -> int:
         if among.person is None or not which.any():
             return int(which.sum())
         return 1 + int(np.count_nonzero(np.diff(among.person[which])))
 
     dead, sound = (people(among, among.death != NEVER) for among in (rows, kept))
-    in_window, in_spell = (
-        people(among, _within(among.death, opens, closes)) for among in (kept, counted)
-    )
+    in_window, in_spell = (people(among, window.holds(among.death)) for among in (kept, counted))
     return {
         "faulty_records": dead - sound,
         "years": sound - in_window,

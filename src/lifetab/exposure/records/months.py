@@ -15,7 +15,7 @@ def span(rows: Rows) -> tuple[Ticks, Ticks, Mask]:
     covered, starts = rows.days > 0, month_starts()
     first = np.searchsorted(starts, rows.entry)
     last = first + covered.shape[1] - 1 - covered[:, ::-1].argmax(axis=1)
-    return starts[first + covered.argmax(axis=1)], starts[last], covered.any(axis=1)
+    return starts[first + covered.argmax(axis=1)], starts[last], np.asarray(covered.any(axis=1))
 
 
 def as_spells(rows: Rows) -> Rows:

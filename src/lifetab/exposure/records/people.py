@@ -25,17 +25,22 @@ def binned(part: Rows) -> tuple[Rows, IntArray]:
     return part[np.argsort(bins, kind="stable")], np.append(0, np.cumsum(sizes))
 
 
-def lots(parts: list[tuple[Rows, IntArray]]) -> Iterator[Rows]:
-    """The binned parts, cut so that a lot holds all the rows of its people, side by side."""
+def lots(parts: list[tuple[Rows, IntArray]]) -> Iterator[list[Rows]]:
+    """The binned parts, cut so that the pieces of a lot hold all the rows of its people."""
     if parts[0][0].person is None:
         for part, _ in parts:
-            yield from (part[start : start + LOT] for start in range(0, len(part), LOT))
+            yield from ([part[start : start + LOT]] for start in range(0, len(part), LOT))
         return
     wanted = min(_BINS, 1 + sum(len(part) for part, _ in parts) // LOT)
     for low, high in pairwise(np.linspace(0, _BINS, wanted + 1).astype(int)):
-        lot = Rows.join([part[starts[low] : starts[high]] for part, starts in parts])
-        if len(lot) and lot.person is not None:
-            yield lot[np.argsort(lot.person)]
+        if any(starts[low] < starts[high] for _, starts in parts):
+            yield [part[starts[low] : starts[high]] for part, starts in parts]
+
+
+def side_by_side(pieces: list[Rows]) -> Rows:
+    """One lot, with each person's rows together."""
+    lot = Rows.join(pieces) if len(pieces) > 1 else pieces[0]
+    return lot if lot.person is None else lot[np.argsort(lot.person)]
 
 
 @dataclass(frozen=True)

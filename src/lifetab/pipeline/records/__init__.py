@@ -14,7 +14,6 @@ from lifetab.exposure.records.tally import half_year_shift
 from lifetab.findings import Findings
 from lifetab.pipeline.records import faults
 from lifetab.pipeline.records.notices import notices
-from lifetab.pipeline.records.standard import compare
 from lifetab.sources.reading import Reading
 from lifetab.sources.records import clock
 from lifetab.sources.records.read import Register, read_register
@@ -40,6 +39,8 @@ def read_records(study: Study, data: DataFolder, findings: Findings, private: Pa
     faults.report(found, findings)
     findings.warn(*reading.notices)
     if records.standard:
+        from lifetab.pipeline.records.standard import compare
+
         compare(found, register.groups, study, data, findings)
     return reading
 

@@ -1,6 +1,7 @@
 """Dates in their usual spellings. Day and month are never swapped by guess."""
 
 import re
+from calendar import isleap
 from collections import Counter
 from contextlib import suppress
 from datetime import date, timedelta
@@ -73,7 +74,7 @@ class DateReader:
         return self._read_spelt(cells.cast(pa.string()).fill_null(""), column)
 
     def shown_order(self, usual: DateOrder | None) -> DateOrder | None:
-        """The order of day and month that the dates prove, or the layout's if none is against it."""
+        """The order that the dates prove, or the layout's usual one if no date is against it."""
         seen = self.evidence
         if not seen.total() or (usual and not seen["month_first"]):
             return usual
@@ -144,8 +145,8 @@ class DateReader:
 def _ticks(day: date) -> int:
     if not clock.FIRST_YEAR <= day.year <= clock.LAST_YEAR:
         return NEVER if day.year in _OPEN_YEARS else UNREADABLE
-    start = day.year * clock.YEAR
-    return start + (day.timetuple().tm_yday - 1) * clock.day_length(np.int64(start))
+    day_length = clock.YEAR // (365 + isleap(day.year))
+    return day.year * clock.YEAR + (day - date(day.year, 1, 1)).days * day_length
 
 
 def _decimal_year(text: str) -> int:

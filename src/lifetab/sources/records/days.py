@@ -24,7 +24,7 @@ def read_days(months: Sequence[pa.Array]) -> Days:
 def are_flags(parts: Sequence[Days]) -> bool:
     """Whether 1 marks a whole month, as for pensioners, rather than one day."""
     ones = sum(np.count_nonzero(days == 1) for days in parts)
-    return 2 * ones > sum(np.count_nonzero(days) for days in parts)
+    return bool(2 * ones > sum(np.count_nonzero(days) for days in parts))
 
 
 def settle(days: Days, *, flags: bool) -> None:

@@ -14,11 +14,13 @@ import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from lifetab.errors import InputError
-from lifetab.sources.records.columns import Header
+from lifetab.sources.records.columns import DATES, Header
 from lifetab.sources.text import File, decode, sniff_encoding, sniff_separator
 
 BLOCK_BYTES = 2**23
 _LINES_IN_A_CELL = 100
+
+Typing = dict[str, pa.DataType]
 
 
 def as_table(columns: Iterable[Sequence[str]]) -> pa.Table:
@@ -44,12 +46,12 @@ class Delimited:
     def batches(self, header: Header) -> Iterator[pa.Table]:
         above = self._reader(self.head)
         list(islice(above, header.row + 1))
-        row = header.row + 1
+        row, typings = header.row + 1, _typings(header)
         for index, block in enumerate(self._blocks()):
             for _ in range(above.line_num if index == 0 else 0):
                 block = block[len(block[: 2**16].splitlines(keepends=True)[0]) :]
             if block:
-                table = self._regular(block, header) or self._irregular(block, header, row)
+                table = self._regular(block, header, typings) or self._irregular(block, header, row)
                 row += len(table)
                 yield table
 
@@ -69,10 +71,10 @@ class Delimited:
         for block in _whole_rows(blocks, self.file.name):
             yield block if block.isascii() else decode(block, self.file.name, known).encode()
 
-    def _regular(self, block: bytes, header: Header) -> pa.Table | None:
+    def _regular(self, block: bytes, header: Header, typings: list[Typing]) -> pa.Table | None:
+        """Takes off `typings` those that a regular block turns out not to fit."""
         names = [str(index) for index in range(len(header.names))]
-        for days in (pa.uint8(), pa.string()) if header.months else (None,):
-            types = {names[i]: days if i in header.months else pa.string() for i in header.used}
+        for tried, types in enumerate(typings):
             with suppress(pa.ArrowInvalid):
                 table = arrow_csv.read_csv(
                     pa.BufferReader(block),
@@ -88,6 +90,7 @@ class Delimited:
                         strings_can_be_null=True,
                     ),
                 )
+                del typings[:tried]
                 # A quote that is never closed would swallow the rows below it.
                 return None if b'"' in block and len(table) != _lines(block) else table
         return None
@@ -117,6 +120,14 @@ class Delimited:
             )
         columns = list(zip(*rows, strict=False))
         return as_table(columns[index] for index in header.used)
+
+
+def _typings(header: Header) -> list[Typing]:
+    """Types for the columns, from the quickest to read to text, which fits anything."""
+    text = {str(index): pa.string() for index in header.used}
+    days = {str(index): pa.uint8() for index in header.months}
+    dates = {str(index): pa.date32() for key, index in header.columns.items() if key in DATES}
+    return [text | days | dates, *([text | days] if days else []), text]
 
 
 def _is_cut(cells: list[str]) -> bool:

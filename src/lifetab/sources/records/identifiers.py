@@ -50,4 +50,5 @@ def _mixed(bits: Hashes) -> Hashes:
     """The finishing step of SplitMix64 (Steele, Lea and Flood 2014)."""
     bits = (bits ^ (bits >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> 27)) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> 31)
+    bits ^= bits >> 31
+    return bits

@@ -1,0 +1,93 @@
+"""Simulated files of a national scheme, from disk to counts, beside pyarrow's bare parse.
+
+Writes up to 3 GB to the temporary folder, and removes it. Each timing is a process of its own.
+"""
+
+import argparse
+import multiprocessing
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow.csv
+
+from lifetab.exposure.records.simulate import GROUPS, by_month, draw_lives, makeham
+from lifetab.findings import Findings
+from lifetab.pipeline.records import read_records
+from lifetab.sources.records.write import iess_tables, spell_table
+from lifetab.study.files import DataFolder
+from lifetab.study.study import Study
+
+YEARS = (2012, 2022)
+ROWS = {"iess": 7_000_000, "table": 20_000_000}
+PEOPLE_AT_ONCE = 250_000
+MODULUS = 9_000_000_001
+
+
+def write(path, layout, rows):
+    """Identifiers have ten digits. Spells are shuffled, so that a person's rows lie apart."""
+    rng, tables, seed = np.random.default_rng(0), [], 0
+    while sum(map(len, tables)) < rows:
+        seed += 1
+        lives = draw_lives(makeham(np.arange(111)), PEOPLE_AT_ONCE, YEARS, seed)
+        person = (lives.person + seed * PEOPLE_AT_ONCE) * 2654435761 % MODULUS + 10**9
+        lives = replace(lives, person=person)
+        if layout == "iess":
+            tables.append(iess_tables(by_month(lives, YEARS), GROUPS)[0])
+        else:
+            tables.append(spell_table(lives, GROUPS))
+    table = pyarrow.concat_tables(tables)[:rows]
+    if layout == "table":
+        table = table.combine_chunks().take(rng.permutation(rows))
+    pyarrow.csv.write_csv(table, path, pyarrow.csv.WriteOptions(quoting_style="none"))
+
+
+def parse(path):
+    return len(pyarrow.csv.read_csv(path))
+
+
+def count(path):
+    study = Study(name="scheme", years=YEARS, records={"path": path.name, "age_basis": "nearest"})
+    table = read_records(study, DataFolder(path.parent), Findings(), path.parent).table
+    return table["value"][table["quantity"] == "deaths"].sum()
+
+
+def measured(work, *arguments):
+    """Wall seconds, processor seconds and peak resident GB, which is read as Linux gives it."""
+    wall, cpu = time.perf_counter(), time.process_time()
+    work(*arguments)
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    peak = Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
+    return wall, cpu, int(peak) * 1024 / 1e9
+
+
+def apart(work, *arguments):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measured, work, *arguments).result()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--scales", type=float, nargs="+", default=[0.1, 1])
+    parser.add_argument("--repeats", type=int, default=3)
+    given = parser.parse_args()
+    print(f"Simulated data; best of {given.repeats}; wall s, processor s, peak GB")
+    for layout, full in ROWS.items():
+        for scale in given.scales:
+            with tempfile.TemporaryDirectory() as folder:
+                path, rows = Path(folder, "records.csv"), round(full * scale)
+                apart(write, path, layout, rows)
+                runs = [
+                    [apart(work, path) for work in (parse, count)] for _ in range(given.repeats)
+                ]
+                print(f"{layout}: {rows:,} rows, {path.stat().st_size / 1e9:.2f} GB", flush=True)
+            floor, ours = np.min(runs, axis=0)
+            for name, figures in (("pyarrow", floor), ("lifetab", ours), ("ratio", ours / floor)):
+                print(f"  {name:8}", *(f"{figure:7.2f}" for figure in figures), flush=True)
+
+
+if __name__ == "__main__":
+    main()
