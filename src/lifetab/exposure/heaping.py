@@ -32,7 +32,9 @@ def heaped(counts: Array, ages: Ages, limit: float) -> Mask:
     standard_error = 200 / np.sqrt(np.maximum(adults.sum(axis=-1), 1))
     # Pensioners who all start at 60 are no sign of heaping.
     all_ages = adults[..., :20].sum(axis=-1) > adults.sum(axis=-1) / 20
-    return all_ages & (whipple(counts, ages) > np.maximum(limit, 100 + 4 * standard_error))
+    return all_ages & (
+        whipple(counts, ages) > np.maximum(limit, 100 + 2 * standard_error) + 2 * standard_error
+    )
 
 
 def smoothed(counts: Array, ages: Ages) -> Array:

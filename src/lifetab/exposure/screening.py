@@ -34,10 +34,18 @@ def rate_ratio(deaths: Array, exposure: Array, base_deaths: Array, base_exposure
     return np.divide(own, base, out=np.ones(own.shape), where=clear)
 
 
-def change_in_mortality(deaths: Array, exposure: Array) -> Array:
-    """Each year's rates over those of the year before. From (sex, year, age) to (year - 1,)."""
+def change_in_mortality(deaths: Array, exposure: Array, lag: int = 1) -> Array:
+    """Each year's rates over those `lag` rows before. From (sex, year, age) to (year - lag,)."""
     died, lived = np.hstack(list(deaths)), np.hstack(list(exposure))
-    return rate_ratio(died[1:], lived[1:], died[:-1], lived[:-1])
+    return rate_ratio(died[lag:], lived[lag:], died[:-lag], lived[:-lag])
+
+
+def steep_falls(deaths: Array, exposure: Array, ages: Ages) -> Mask:
+    """Adult ages (..., age) whose rate is clearly under a third of the age before."""
+    died, lived = deaths[..., None], exposure[..., None]
+    # Against a third of that rate, so that it is the excess fall which must be beyond chance.
+    ratio = rate_ratio(died, lived, np.roll(died, 1, axis=-2), 3 * np.roll(lived, 1, axis=-2))
+    return (ratio < 1) & (ages.start > max(ages.start[0], 30))
 
 
 def old_age_rate(deaths: Array, exposure: Array, ages: Ages) -> tuple[Array, Array]:

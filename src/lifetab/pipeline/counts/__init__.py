@@ -57,7 +57,7 @@ def _from_files(study: Study, files: Files, population: str, findings: Findings)
     if study.rates:
         table = gather(study.rates, "rates", only_year)
         table.require_years()
-        warn(findings, "nominal_counts", file=table.name)
+        warn(findings, "finished_table", file=table.name)
         return as_inputs(table, study.life_table.convention)
     assert study.deaths
     deaths = gather(study.deaths, "deaths", only_year)

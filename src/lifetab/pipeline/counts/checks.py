@@ -6,7 +6,13 @@ from lifetab.arrays import Array, IntArray, Mask
 from lifetab.counts import Ages
 from lifetab.exposure.grid import Grid, tabulate
 from lifetab.exposure.heaping import heaped, myers, whipple
-from lifetab.exposure.screening import change_in_mortality, old_age_rate, piled, rate_ratio
+from lifetab.exposure.screening import (
+    change_in_mortality,
+    old_age_rate,
+    piled,
+    rate_ratio,
+    steep_falls,
+)
 from lifetab.findings import Findings
 from lifetab.pipeline.counts.inputs import Input
 from lifetab.pipeline.counts.notices import warn, warn_cells
@@ -57,6 +63,7 @@ def report_levels(
     least, most = old_age_rate(deaths.sum(axis=0), exposure.sum(axis=0), ages)
     low, high = PLAUSIBLE
     warn(findings, "implausible_level", years[(most < low) | (least > high)], low=low, high=high)
+    warn_cells(findings, "rates_fall_with_age", steep_falls(deaths, exposure, ages), years, ages)
     if len(deaths) == 2:
         (women, men), exposed = deaths.reshape(2, -1), exposure.reshape(2, -1)
         if (excess := float(rate_ratio(women, exposed[0], men, exposed[1])) - 1) > WOMEN_ABOVE_MEN:
@@ -72,7 +79,10 @@ def report_jumps(
         change = change_in_mortality(deaths[:, normal], exposure[:, normal]) - 1
         later, drift = years[normal][1:], 0.03 * (np.diff(years[normal]) - 1)
         jumps = np.abs(change) > JUMP_IN_DEATHS + drift
-        if normal[-1] and change[-1] < -SHORT_YEAR - drift[-1]:
+        # A return to normal after a bad year or two is no shortfall.
+        recent = deaths[:, normal][:, -4:], exposure[:, normal][:, -4:]
+        best = max(change_in_mortality(*recent, lag)[-1] for lag in range(1, recent[0].shape[1]))
+        if normal[-1] and best - 1 < -SHORT_YEAR - drift[-1]:
             warn(findings, "short_last_year", years[-1:], share=-change[-1])
             jumps[-1] = False
         warn(findings, "jump_in_deaths", later[jumps], share=np.abs(change[jumps]).max(initial=0))

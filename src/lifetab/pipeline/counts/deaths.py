@@ -8,11 +8,12 @@ import pandas as pd
 from lifetab.arrays import Array, IntArray
 from lifetab.counts import Ages
 from lifetab.errors import InputError
+from lifetab.exposure.grid import MANY
 from lifetab.exposure.late import registered_share
 from lifetab.exposure.ledger import Ledger
 from lifetab.findings import Findings
 from lifetab.pipeline.counts.inputs import Input
-from lifetab.pipeline.counts.notices import warn
+from lifetab.pipeline.counts.notices import spans, warn
 from lifetab.pipeline.counts.sharing import share_out
 from lifetab.study.study import Study
 
@@ -34,6 +35,25 @@ def by_occurrence(deaths: Input, ledger: Ledger, findings: Findings) -> Input:
     on_time = rows["year"][rows["year"] == rows["registration_year"]]
     whole = rows["year"].isin(on_time.unique())
     return deaths.with_rows(ledger.keep(rows, whole, "only_late_registrations"))
+
+
+def without_stray_bounds(deaths: Input, findings: Findings) -> Input:
+    """Among five-year groups, a row such as 79 that stands for 75-79 gets that group."""
+    rows = deaths.rows
+    grouped = (rows["n"] == 5).groupby(rows["year"]).transform("mean") > 0.5
+    if not grouped.any():
+        return deaths
+    start = rows["age"] - rows["age"] % 5
+    group = [rows["year"], start]
+    at_last_age = rows["value"].where((rows["age"] == start + 4) & (rows["n"] == 1), 0)
+    last, whole = (x.groupby(group).transform("sum") for x in (at_last_age, rows["value"]))
+    stray = (grouped & (start > 0) & (last >= MANY) & (last > 0.9 * whole)).fillna(False)
+    if stray.any():
+        ages = spans(np.unique(start[stray].to_numpy(int)) + 4)
+        warn(findings, "stray_bounds", rows["year"][stray], file=deaths.name, ages=ages)
+    return deaths.with_rows(
+        rows.assign(age=rows["age"].mask(stray, start), n=rows["n"].mask(stray, 5))
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from lifetab.exposure.ledger import Ledger
 from lifetab.findings import Findings
 from lifetab.pipeline.counts import scope
 from lifetab.pipeline.counts.checks import report_heaping, tabulated
-from lifetab.pipeline.counts.deaths import Coverage, by_occurrence
+from lifetab.pipeline.counts.deaths import Coverage, by_occurrence, without_stray_bounds
 from lifetab.pipeline.counts.inputs import Input, Inputs
 from lifetab.pipeline.counts.notices import age_spans, warn
 from lifetab.pipeline.counts.populations import People
@@ -66,7 +66,8 @@ def lay_out(inputs: Inputs, study: Study, ledger: Ledger, findings: Findings) ->
     rows = ledger.keep(rows, ~rows["year"].isin(study.exclude_years), "exclude_years")
     rows = ledger.keep(rows, rows["year"].between(*study.years or (0, 9999)), "years")
     rows = ledger.keep(rows, rows["year"].isin(years), "years_without_data")
-    deaths = _known(all_deaths.with_rows(rows), sexes, ledger, findings)
+    deaths = without_stray_bounds(all_deaths.with_rows(rows), findings)
+    deaths = _known(deaths, sexes, ledger, findings)
     needed = exposure.rows["year"].isin(people.needed(years) if people else years)
     exposure = _known(exposure.with_rows(exposure.rows[needed]), sexes, Ledger(), findings)
     coverage.report(all_deaths, years, findings)
@@ -123,9 +124,10 @@ def _split_deaths(
 ) -> Grid:
     """Years are split from their own groups, so that those in single ages stay as they are."""
     alike: dict[tuple[float, ...], list[int]] = {}
+    target = common(single_ages(finest(deaths.rows, bounds)), exposure.ages)
     for year in exposure.years:
         own = finest(deaths.rows[deaths.rows["year"] == year], bounds)
-        alike.setdefault(tuple(edges(common(own, exposure.ages))), []).append(year)
+        alike.setdefault(tuple(edges(common(own, target))), []).append(year)
     parts = []
     for own_bounds, years in alike.items():
         ages = between(np.array(own_bounds))

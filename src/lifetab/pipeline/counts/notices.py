@@ -26,12 +26,11 @@ TEXTS = {
         '{file} no tiene entidad ni provincia llamada "{population}", por lo que se usó todo el '
         "país.",
     ),
-    "nominal_counts": (
-        "{file} is a finished table, so the deaths and exposure are nominal: those of a million "
-        "births a year. Tests of fit and sampling errors do not describe real data.",
-        "{file} es una tabla terminada, por lo que las defunciones y la exposición son nominales: "
-        "las de un millón de nacimientos al año. Las pruebas de ajuste y los errores de muestreo "
-        "no describen datos reales.",
+    "finished_table": (
+        "{file} is a finished table. The deaths and exposure shown are nominal, those of a "
+        "million births a year, and so is any sampling error drawn from them.",
+        "{file} es una tabla terminada. Las defunciones y la exposición son nominales, las de un "
+        "millón de nacimientos al año, y también lo es todo error de muestreo basado en ellas.",
     ),
     "late_registration": (
         "Deaths of {years} are still being registered. Up to {share:.1%} of a year's total was "
@@ -133,6 +132,19 @@ TEXTS = {
         "La tasa de mortalidad de 60 a 79 años queda fuera de {low:g} a {high:g} al año en "
         "{years}, lo que no ocurre en poblaciones normales. Revise que las defunciones y la "
         "exposición sean del mismo lugar y periodo, y estén en las mismas unidades.",
+    ),
+    "rates_fall_with_age": (
+        "Death rates fall by more than two thirds on reaching ages {ages} ({years}). Check the "
+        "labels of the ages in both files; at the oldest ages, set `pool_from` below the fall.",
+        "Las tasas de mortalidad caen más de dos tercios al llegar a las edades {ages} ({years}). "
+        "Revise las etiquetas de edad de ambos archivos; en las edades mayores, fije `pool_from` "
+        "antes de la caída.",
+    ),
+    "stray_bounds": (
+        "{file} is in five-year groups in {years}, but has nearly all the deaths of a group at "
+        "its last age ({ages}). They were taken as the whole group's.",
+        "{file} está en grupos quinquenales en {years}, pero tiene casi todas las defunciones de "
+        "un grupo en su última edad ({ages}). Se tomaron como las de todo el grupo.",
     ),
     "women_above_men": (
         "Women's mortality is {share:.0%} above men's at the same ages. Check that the sexes are "
