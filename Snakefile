@@ -1,0 +1,36 @@
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+from lifetab.pipeline.build import session
+
+min_version("9.10")
+
+# A config of the user's own must not inherit the built-in studies.
+if not workflow.overwrite_configfiles and Path("config/config.yaml").is_file():
+
+    configfile: "config/config.yaml"
+
+
+plan = session.start(config, leads=workflow.is_main_process)
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/observe.smk"
+include: "workflow/rules/forecast.smk"
+include: "workflow/rules/publish.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        [str(job.path) for job in plan.releases.values()],
+        expand(WORK + "refused", study=plan.refused),
+
+
+onsuccess:
+    session.finish(plan)
+
+
+onerror:
+    session.finish(plan)

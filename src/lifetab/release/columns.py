@@ -198,7 +198,10 @@ TABLES = {
     "comparison": Table(
         "The tables beside the study's reference table",
         (
-            *(*SERIES, BASIS, TABLE_YEAR, AGE, WIDTH, QX),
+            *(*SERIES, BASIS, YEAR, AGE, WIDTH),
+            _text("reference_sex", "The sex of the reference table"),
+            _whole("reference_year", "calendar year", "Its year; empty if it states none"),
+            QX,
             _real("reference_qx", "probability", "qx in the reference table"),
             _real("qx_ratio", "ratio", "qx over reference_qx"),
             EX,

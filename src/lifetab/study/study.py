@@ -1,7 +1,7 @@
 """The study: everything that an actuary decides, in one file."""
 
-from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Collection, Iterator
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, Field, model_validator
 
@@ -14,6 +14,8 @@ from lifetab.study.section import Age, AgeSpan, Section, Sex, Year
 from lifetab.study.valuation import Valuation
 
 INPUT_SETS = ({"deaths", "exposure"}, {"deaths", "population"}, {"records"}, {"rates"})
+
+S = TypeVar("S", bound=BaseModel)
 
 
 class Override(Section):
@@ -105,6 +107,17 @@ class Study(CountsSettings):
             )
         return self
 
+    @model_validator(mode="after")
+    def _sections_have_what_they_need(self) -> Self:
+        if self.clusters and not (
+            self.model and self.bootstrap and self.bootstrap.method != "none"
+        ):
+            raise ValueError("`clusters` needs simulated paths. Add `projection` and `bootstrap`")
+        for key in ("populations", "sexes"):
+            if len(set(names := getattr(self, key) or [])) < len(names):
+                raise ValueError(f"`{key}` names one twice. Keep one")
+        return self
+
     def for_series(self, population: str, sex: str | None = None) -> Self:
         """The study as it applies to one population, and perhaps one sex."""
         changes: dict[str, Any] = {}
@@ -112,6 +125,11 @@ class Study(CountsSettings):
             if override.population in (None, population) and override.sex in (None, sex):
                 changes |= override.changes
         return self.model_copy(update=changes)
+
+    def only(self, keys: Collection[str]) -> Self:
+        """A copy with just these keys, which may be dotted. Reading another raises an error, so a
+        stage cannot come to depend on a setting whose change would not run it again."""
+        return _only(self, {"name", *keys})
 
     def origins(self) -> dict[str, Origin]:
         """Every input file's settings, by its dotted key."""
@@ -124,3 +142,14 @@ def _origins(section: BaseModel, prefix: str) -> Iterator[tuple[str, Origin]]:
             yield prefix + key, value
         if isinstance(value, BaseModel):
             yield from _origins(value, f"{prefix}{key}.")
+
+
+def _only(section: S, keys: set[str]) -> S:
+    kept = section.model_copy()
+    for key, value in section:
+        inner = {dotted.split(".", 1)[1] for dotted in keys if dotted.startswith(f"{key}.")}
+        if key not in keys and not inner:
+            del vars(kept)[key]
+        elif key not in keys and value is not None:
+            vars(kept)[key] = _only(value, inner)
+    return kept

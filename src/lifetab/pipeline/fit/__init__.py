@@ -5,7 +5,7 @@ import logging
 from lifetab.counts import Counts
 from lifetab.errors import located
 from lifetab.findings import Findings
-from lifetab.pipeline.fit.fitted import Fitted, Series
+from lifetab.pipeline.fit.fitted import Fitted, Series, label_of
 from lifetab.pipeline.fit.indexed import index_forecast
 from lifetab.pipeline.fit.window import model_counts
 from lifetab.pipeline.period import Period, period_tables
@@ -40,7 +40,7 @@ def fit_study(
         }
     fits = []
     for series in _taken_together(counts, study):
-        with located(label := "; ".join(", ".join(one) for one in series)):
+        with located(label := label_of(series)):
             logger.info("Fitting %s to %s", model.method, label)
             about = [findings.about(population=p, sex=s, stage="model") for p, s in series]
             own = model_counts([counts[p][s] for p, s in series], study.shock_years, about)

@@ -16,6 +16,10 @@ CHUNK = 100
 """Paths drawn at a time. It is part of the random streams, so a change moves every interval."""
 
 
+def label_of(series: list[Series]) -> str:
+    return "; ".join(", ".join(one) for one in series)
+
+
 @dataclass(frozen=True, eq=False)
 class Fitted:
     series: list[Series]
@@ -24,6 +28,10 @@ class Fitted:
     forecast: Forecast
     closed: bool = False
     """Whether the forecast already covers every age of the table."""
+
+    @property
+    def label(self) -> str:
+        return label_of(self.series)
 
     def chunks(
         self, years: IntArray, replicates: int, seed: int, sources: tuple[str, ...] = SOURCES

@@ -72,6 +72,11 @@ TEXTS = {
         "The data lack {years}, so the cohort tables interpolate the rates of those years.",
         "Faltan los datos de {years}, por lo que las tablas de cohorte interpolan sus tasas.",
     ),
+    "cohorts_start_late": (
+        "The data begin in {year}, so the tables of the cohorts {cohorts} start at their age then.",
+        "Los datos empiezan en {year}, por lo que las tablas de las cohortes {cohorts} parten de "
+        "su edad en ese año.",
+    ),
     "rates_rise": (
         "The projection more than doubles the rates at ages {ages} by {year}, because they rose "
         "in the data. Check that the rise is real and can last.",

@@ -21,7 +21,11 @@ if TYPE_CHECKING:
 
 
 def borrow_trend(
-    periods: dict[str, Period], study: Study, data: DataFolder, findings: Findings
+    periods: dict[str, Period],
+    study: Study,
+    data: DataFolder,
+    earlier: Findings,
+    findings: Findings,
 ) -> list[Fitted]:
     """The base is the table of the last year that is no shock year."""
     settings, fits = study.model, []
@@ -34,7 +38,7 @@ def borrow_trend(
         for sex in period.closings[max(period.closings)].by_sex:
             years, table = period.counts[sex].years, period.tables[sex]
             row = np.flatnonzero(~np.isin(years, study.shock_years or [])).max(initial=0)
-            base_year = settings.base_year or _own_year(findings, population, years[row])
+            base_year = settings.base_year or _own_year(earlier, population, years[row])
             with located(str(path)):
                 scale = _scale(rows, settings.population, population, sex)
                 scale.at(np.array([base_year, years[row]]), table.ages)
@@ -53,7 +57,7 @@ def borrow_trend(
 def _own_year(findings: Findings, population: str, year: int) -> float:
     """A year's rates stand for its middle, so exposure that is centred on 2016.5 gives 2016."""
     middles = [
-        float(row["value"])
+        np.ravel(row["value"])[np.ravel(row["year"]) == year]
         for row in findings.tables["diagnostics"]
         if row.get("population") == population and np.array_equal(row["name"], "mid_year")
     ]

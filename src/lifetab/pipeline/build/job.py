@@ -1,0 +1,77 @@
+"""One run of one rule: what it may see, what it reads, and where its result goes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from lifetab.pipeline.build.raw import RawFile
+from lifetab.study.counts import CountsSettings
+from lifetab.study.files import DataFolder
+from lifetab.study.study import Study
+
+_MODEL = (
+    "model",
+    *(f"projection.{key}" for key in ("index", "order", "criterion", "outliers", "jump_off")),
+    "bootstrap.method",
+)
+SETTINGS = {
+    "counts": (
+        *CountsSettings.model_fields,
+        *("populations", "sexes", "overrides", "life_table", "shock_years"),
+    ),
+    "graduate": ("graduation", "closure"),
+    "fit": _MODEL,
+    "project": (
+        *("projection.to", "projection.cohorts", "bootstrap.replicates", "bootstrap.seed"),
+        *("clusters.year", "valuation"),
+    ),
+    "backtest": ("graduation", "closure", *_MODEL, "bootstrap.seed", "backtest"),
+    "tables": ("reference", "clusters"),
+    "release": ("title", "language", "simulated"),
+}
+"""The keys of the study that each rule is the first to read."""
+
+WHOLE = "all"
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Its file's name holds a stamp of everything that its result depends on. So a result is
+    never stale, whatever the files' dates, and whatever Snakemake has forgotten."""
+
+    rule: str
+    part: str
+    """`all`, or the label of one population."""
+    population: str | None
+    study: Study
+    """With only the keys that this job and those before it read."""
+    settings: dict[str, Any]
+    data: DataFolder
+    inputs: tuple["Job", ...]
+    raw: tuple[RawFile, ...]
+    """As they were when the build was planned. Other studies' tables are not among them."""
+    builds_on: tuple[Path, ...]
+    """The last files of the other studies whose releases it reads."""
+    stamp: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.rule}.{self.part}"
+
+    @property
+    def folder(self) -> Path:
+        """The study's folder of releases."""
+        return self.data.results / self.study.name
+
+    @property
+    def path(self) -> Path:
+        suffix = "txt" if self.rule == "release" else "pkl"
+        return self.folder / "work" / f"{self.name}.{self.stamp}.{suffix}"
+
+    @property
+    def log(self) -> Path:
+        return self.path.with_suffix(".log")
+
+    def lineage(self) -> list["Job"]:
+        """Every job that leads to this one, each after its inputs, and then this one."""
+        return list(dict.fromkeys([*(job for one in self.inputs for job in one.lineage()), self]))

@@ -1,0 +1,61 @@
+"""A job's log, its progress on the screen, and its error in plain words."""
+
+import logging
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from lifetab.errors import InputError
+from lifetab.pipeline.build.job import Job
+
+ERROR = "Error: "
+PROGRESS_EVERY = 3.0
+"""Seconds between lines on the screen, so that a short job shows none."""
+
+
+@contextmanager
+def logged(job: Job) -> Iterator[None]:
+    """A user's mistake or a full disk ends the process with a message and no traceback."""
+    logger = logging.getLogger("lifetab")
+    logging.raiseExceptions = False
+    screen = logging.StreamHandler()
+    screen.addFilter(_Sparse())
+    screen.setFormatter(
+        logging.Formatter("%(study)s: %(message)s", defaults={"study": job.study.name})
+    )
+    logger.setLevel(logging.INFO)
+    logger.addHandler(screen)
+    started = time.monotonic()
+    try:
+        logger.addHandler(logging.FileHandler(job.log, "w", encoding="utf-8"))
+        logger.info("Started %s", job.name)
+        yield
+        logger.info("Finished %s in %.1f s", job.name, time.monotonic() - started)
+    except InputError as error:
+        logger.error("%s%s", ERROR, error)
+        sys.exit(2)
+    except OSError as error:
+        place = error.filename or job.folder
+        logger.error("%s%s: %s. Mend that, and run again.", ERROR, place, error.strerror or error)
+        sys.exit(2)
+    except Exception:
+        logger.exception("This is a fault in lifetab. Please report it, with this log.")
+        sys.exit(1)
+
+
+def logged_error(job: Job) -> str | None:
+    with suppress(OSError):
+        return job.log.read_text(encoding="utf-8").partition(f"\n{ERROR}")[2].strip() or None
+    return None
+
+
+class _Sparse(logging.Filter):
+    def __init__(self) -> None:
+        self.shown = time.monotonic()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        due = record.levelno > logging.INFO or time.monotonic() > self.shown + PROGRESS_EVERY
+        if due:
+            self.shown = time.monotonic()
+        return due

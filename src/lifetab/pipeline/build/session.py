@@ -1,0 +1,63 @@
+"""What the Snakefile does before and after the jobs."""
+
+import fcntl
+import os
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from lifetab.errors import InputError
+from lifetab.pipeline.build.config import Config
+from lifetab.pipeline.build.logs import ERROR, logged_error
+from lifetab.pipeline.build.plan import Plan
+from lifetab.study.files import newest_release
+
+
+def start(given: Mapping[str, Any], *, leads: bool) -> Plan:
+    """`leads` is false in a cluster's jobs, which plan again under the lock of the main process."""
+    try:
+        config = Config.of(given)
+        if leads:
+            _wait_for_other_builds(config.data.results)
+        plan = Plan(config)
+    except (InputError, OSError) as error:
+        _say(f"{ERROR}{error}")
+        raise SystemExit(2) from None
+    for name, message in plan.refused.items() if leads else ():
+        _say(f"{name}: {ERROR}{message}")
+    if not plan.releases:
+        raise SystemExit(2)
+    return plan
+
+
+def finish(plan: Plan) -> None:
+    """Each study's release or error, last on the screen, where nothing can bury it."""
+    for name, release in plan.releases.items():
+        if release.path.exists():
+            _say(f"{name}: {newest_release(release.folder)}")
+        else:
+            errors = (logged_error(job) for job in release.lineage() if not job.path.exists())
+            for message in dict.fromkeys(filter(None, errors)):
+                _say(f"{name}: {ERROR}{message}")
+    for name, message in plan.refused.items():
+        _say(f"{name}: {ERROR}{message}")
+
+
+def _wait_for_other_builds(results: Path) -> None:
+    """The system frees this lock when the process ends, however it ends. Snakemake's own would
+    outlive a killed build, and need repair by hand."""
+    results.mkdir(parents=True, exist_ok=True)
+    lock = os.open(results / ".lock", os.O_CREAT | os.O_RDWR, 0o666)
+    # Some network file systems have no locks. Releases are safe without: they appear by renaming.
+    with suppress(OSError):
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            _say(f"Another build is using {results}. Waiting for it to end.")
+            fcntl.flock(lock, fcntl.LOCK_EX)
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)

@@ -1,0 +1,27 @@
+WORK = f"{plan.config.data.results}/{{study}}/work/"
+
+
+wildcard_constraints:
+    study="[^/]+",
+    part="[A-Za-z0-9-]+",
+    stamp="[0-9a-f]+",
+
+
+def work_file(rule, suffix):
+    return f"{WORK}{rule}.{{part}}.{{stamp}}.{suffix}"
+
+
+def job_of(rule):
+    return lambda wildcards: plan.jobs[wildcards.study, rule, wildcards.part]
+
+
+def inputs_of(rule):
+    """The stamp covers the raw files' content, so their dates must not count."""
+
+    def inputs(wildcards):
+        job = job_of(rule)(wildcards)
+        earlier = [*(one.path for one in job.inputs), *job.builds_on]
+        raw = [str(file.path) for file in job.raw if "{" not in str(file.path)]
+        return [*map(str, earlier), *map(ancient, raw)]
+
+    return inputs

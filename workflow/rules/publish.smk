@@ -1,0 +1,45 @@
+rule tables:
+    """Gather every stage's findings into the tables of a release."""
+    input:
+        inputs_of("tables"),
+    output:
+        work_file("tables", "pkl"),
+    log:
+        work_file("tables", "log"),
+    conda:
+        "../../environment.yml"
+    params:
+        job=job_of("tables"),
+    script:
+        "../../scripts/run_job.py"
+
+
+rule release:
+    """Publish a new version, unless the newest has the same data, study and numbers."""
+    input:
+        inputs_of("release"),
+    output:
+        work_file("release", "txt"),
+    log:
+        work_file("release", "log"),
+    conda:
+        "../../environment.yml"
+    params:
+        job=job_of("release"),
+    script:
+        "../../scripts/run_job.py"
+
+
+rule refuse:
+    """Fail for a study that could not be planned, so that the build as a whole does too."""
+    output:
+        WORK + "refused",
+    log:
+        WORK + "refused.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        reason=lambda wildcards: plan.refused[wildcards.study],
+    script:
+        "../../scripts/refuse.py"
