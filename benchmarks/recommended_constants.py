@@ -22,6 +22,7 @@ SHARED = Path(os.environ.get("LIFETAB_SHARED", "../shared"))
 TUNING = ALONSO[::2]
 # The first year fitted, the origin and the years ahead.
 TRIALS = (
+    (1950, 1969, 48),
     (1950, 1974, 20),
     (1950, 1982, 15),
     (1950, 1989, 20),
@@ -38,6 +39,7 @@ MEASURES = {
     "coverage_95_mx": "95% m",
     "coverage_80_e0": "80% e(0)",
     "coverage_95_e0": "95% e(0)",
+    "coverage_95_e65": "95% e(65)",
     "interval_score_95_mx": "score m",
     "interval_score_95_e0": "score e(0)",
 }

@@ -84,7 +84,7 @@ def test_the_baseline_is_the_same_whatever_the_study_chooses():
 )
 def test_changing_the_data_after_an_origin_changes_nothing_forecast_from_it(monkeypatch, sections):
     def forecasts(first_changed):
-        seen, changed = [], (YEARS >= first_changed)[:, None]
+        seen, changed = [], (first_changed <= YEARS)[:, None]
         wild = np.where(changed, np.random.default_rng(2).uniform(0.2, 3, (2, 1, len(AGES))), 1)
 
         def spy(central, paths, *observed):

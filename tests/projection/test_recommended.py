@@ -30,7 +30,7 @@ def simulated(ages=ADULTS, years=YEARS, lives=1e5, improvement=0.015, factor=1.0
 
 
 def width(forecast, **options):
-    return forecast.paths(FUTURE[:20], 400, STREAMS, **options).log_rates[:, 0].std(axis=0)
+    return forecast.paths(FUTURE[:20], 4000, STREAMS, **options).log_rates[:, 0].std(axis=0)
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_the_paths_have_the_variance_that_the_spread_was_sized_for():
     forecast = fit_recommended(simulated())
     variance = growth(20, SETTLED)[:, None] * forecast.spread**2 + SETTLED.year_effect**2
     ratio = width(forecast, sources=("parameters", "future")) / np.sqrt(variance)
-    assert ratio.mean(axis=1) == pytest.approx(1, abs=0.05)
+    assert ratio.mean(axis=1) == pytest.approx(1, abs=0.03)
 
 
 def test_paths_without_error_are_the_central_forecast():

@@ -40,13 +40,13 @@ class Constants:
     spread_memory: float = 20
     trend_error: float = 0.6
     """The error of the yearly improvement, as a share of the spread."""
-    trend_persistence: float = 15
+    trend_persistence: float = 30
     """The years over which an error in the improvement halves, as new ones replace it."""
     year_effect: float = 0.01
     """What one year's weather or influenza adds to ln m, and the next takes away."""
-    common_share: float = 0.15
+    common_share: float = 0.2
     """The share of each shock's variance that is common to all ages."""
-    local_persistence: float = 20
+    local_persistence: float = 30
     """The years over which the rest of a shock halves, which keeps the age pattern in shape."""
 
 
