@@ -28,9 +28,7 @@ def one_spell_each(people):
     starts = np.flatnonzero(np.append(True, np.diff(spells.person) != 0))[: people + 1]
     lives = spells[starts[:-1]]
     exit_ = np.minimum(lives.death, (YEARS[1] + 1) * YEAR)
-    # Half a second earlier, no birthday falls on a death, where the two differ in convention.
-    birth = lives.birth - YEAR // 2**26
-    return replace(lives, birth=birth, exit=exit_, group=0 * lives.group, person=None, dated=False)
+    return replace(lives, exit=exit_, group=0 * lives.group, person=None, dated=False)
 
 
 def best(work):
@@ -70,8 +68,8 @@ def main():
     shape = (2, -1, tally.AGES)
     exposure, deaths = (cells[name].to_numpy().reshape(shape) for name in ("exposure", "deaths"))
     print(f"largest gap in a cell's exposure: {np.abs(found.exposure[0, :2] - exposure).max():.1e}")
-    gap = np.abs(found.deaths[0, :2].sum(axis=1) - deaths.sum(axis=1)).max()
-    print(f"largest gap in the deaths of a sex and age: {gap:.0f}, of {deaths.sum():,.0f} in all")
+    gap = np.abs(found.deaths[0, :2] - deaths).sum() / 2
+    print(f"deaths in another cell: {gap:.0f} of {deaths.sum():,.0f}")
 
 
 if __name__ == "__main__":

@@ -186,3 +186,10 @@ def test_days_worked_by_month_are_the_spells_they_describe(months, death, spells
 
 def test_the_half_year_shift_averages_neighbours_and_keeps_the_total():
     assert half_year_shift(np.array([1.0, 4, 8, 0])).tolist() == [3, 6, 4, 0]
+
+
+def test_a_death_in_decimal_years_on_a_boundary_belongs_to_the_time_lived():
+    times = [from_years(np.array([year])) for year in (1950.0, 2015.0, 2016.0, 2016.0)]
+    zero = np.zeros(1, dtype=int)
+    found = experience([Rows(zero, zero, zero, *times, dated=False)])
+    assert (found.years.tolist(), found.deaths[0, 0, 0, 65]) == ([2015], 1)

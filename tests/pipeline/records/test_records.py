@@ -148,7 +148,7 @@ def test_nearest_ages_are_stated_or_shifted(tmp_path):
 
 def test_each_population_may_have_a_file_of_its_own_but_not_share_one_without_groups(tmp_path):
     run(tmp_path, SOUND)
-    (tmp_path / "b.csv").write_text(HEADER + "x,M,1960-01-01,2015-01-01,2017-01-01,\n")
+    (tmp_path / "b.csv").write_text(HEADER + "x,male,1960-01-01,2015-01-01,2017-01-01,\n")
     cells, _ = run(tmp_path, records={"path": "{population}.csv"}, populations=["a", "b"])
     assert cells["exposure"].groupby("population").sum().to_dict() == {"a": 40, "b": 2}
     with pytest.raises(InputError, match="no column of groups"):

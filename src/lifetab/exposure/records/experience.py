@@ -119,7 +119,7 @@ def _tally_lot(
     rows, fault = examine(lot, people, window.closes)
     kept = rows if fault.min() >= AFTER_DEATH else rows[fault >= AFTER_DEATH]
     spells = without_overlaps(_while_alive(months.as_spells(kept), exit_day_exposed))
-    counted = spells[(spells.exit == spells.death) & window.holds(spells.death)]
+    counted = spells[(spells.exit == spells.death) & window.holds(spells.death_moment)]
     died = tally.deaths(counted, groups, window.years, basis)
     lived = tally.exposure(spells, groups, window.years, basis, window.closes)
     return np.array([died, lived]), _Lot(
@@ -148,7 +148,9 @@ def _deaths_left_out(rows: Rows, kept: Rows, counted: Rows, window: _Window) -> 
         return 1 + int(np.count_nonzero(np.diff(among.person[which])))
 
     dead, sound = (people(among, among.death != NEVER) for among in (rows, kept))
-    in_window, in_spell = (people(among, window.holds(among.death)) for among in (kept, counted))
+    in_window, in_spell = (
+        people(among, window.holds(among.death_moment)) for among in (kept, counted)
+    )
     return {
         "faulty_records": dead - sound,
         "years": sound - in_window,
@@ -169,12 +171,12 @@ def _one_day_gaps(spells: Rows) -> int:
 def _years_covered(parts: list[Rows], until: int) -> tuple[int, int]:
     first, last = NEVER, 0
     for part in parts:
-        ends = np.minimum(part.exit - 1, part.death)
+        ends = np.minimum(part.exit - 1, part.death_moment)
         born = part.birth <= (part.entry if part.days is None else ends)
         usable = born & (part.birth != UNREADABLE) & (part.entry <= ends)
         first = min(first, int(part.entry.min(initial=NEVER, where=usable)))
         # A death on 1 January ends a spell in the year before, yet belongs to the new year.
-        ends = np.where(part.death == part.exit, part.death, ends)
+        ends = np.where((part.death == part.exit) & (part.exit < NEVER), part.death_moment, ends)
         last = max(last, int(ends.max(initial=0, where=usable)))
     if (last := min(last, until - 1)) == NEVER - 1:
         raise InputError(

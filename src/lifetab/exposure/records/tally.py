@@ -55,7 +55,7 @@ def exposure(spells: Rows, groups: int, years: IntArray, basis: AgeBasis, until:
 def deaths(died: Rows, groups: int, years: IntArray, basis: AgeBasis) -> IntArray:
     """One death a row, all within the years, shaped (group, sex, year, age)."""
     cohort, in_common, in_leap = _changes_of_age(died, basis)
-    year, u = np.divmod(died.death, YEAR)
+    year, u = np.divmod(died.death_moment, YEAR)
     age = year - cohort - (u < np.where(is_leap(year), in_leap, in_common))
     shape = (groups, len(SEXES), len(years), AGES)
     cell = (_series(died) * len(years) + year - years[0]) * AGES + age

@@ -99,11 +99,13 @@ def _reading(found: Experience, register: Register, records: Records) -> Reading
         )
     index = pd.DataFrame(
         {
+            "quantity": "",
             "population": np.array(register.groups)[group],
             "sex": np.array(SEXES)[sex],
             "year": pd.array(found.years[year], "Int64"),
             "age": pd.array(age, "Int64"),
             "n": 1.0,
+            "row": pd.NA,
         }
     )
     parts = (

@@ -51,8 +51,9 @@ def header_row(top: list[list[str]], options: RecordOptions) -> int | None:
 
 
 def holds_spells_or_months(names: list[str], options: RecordOptions) -> bool:
-    """Tells records from a register of deaths, which also has dates of birth and death."""
-    return bool(_months(names)) or any(_matches(key, names, options) for key in ("entry", "exit"))
+    """Tells records from a register of deaths, and from counts by ages with a start and an end."""
+    held = {key for key in NAMES if _matches(key, names, options)}
+    return bool(_months(names) or (held & {"entry", "exit"} and held & {"id", "birth"}))
 
 
 def read_header(row: int, names: list[str], options: RecordOptions) -> Header:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifetab.arrays import IntArray, Mask
-from lifetab.sources.records.clock import Ticks
+from lifetab.sources.records.clock import NEVER, Ticks
 
 SEXES = ("female", "male", "total")
 UNKNOWN = -1
@@ -36,6 +36,15 @@ class Rows:
     """The days covered in each month from `entry` on, shaped (row, month). Without it, all."""
     dated: bool = True
     """Whether the times are days of the calendar, rather than decimal years."""
+
+    @property
+    def death_moment(self) -> Ticks:
+        """A tick in the year and age of each death.
+
+        A day of the calendar belongs to the age that starts on it. A decimal year is an instant,
+        which belongs to the time lived up to it, as in survival analysis.
+        """
+        return self.death if self.dated else self.death - (self.death != NEVER)
 
     def __len__(self) -> int:
         return len(self.place)
