@@ -4,7 +4,7 @@ import os
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
@@ -13,9 +13,10 @@ from lifetab.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from lifetab.study.reading import ReadOptions
+    from lifetab.sources.reading import Reading
 
 Format = StrEnum("Format", "hmd inegi conapo inec iess table")
+Options = TypeVar("Options")
 _FIRST = ["sex", "year", "age", "n", "value"]
 
 
@@ -52,7 +53,7 @@ def read(
     del settings["file"]
     settings["columns"] = {key: names[-1] for key, names in _pairs(columns, "columns").items()}
     settings["where"] = _pairs(where, "where")
-    table, remarks = _records(file, settings) or _counts(file, _validated(settings))
+    table, remarks = _described(_records(file, settings) or _counts(file, settings))
     print(*remarks, sep="\n", file=sys.stderr)
     try:
         sys.stdout.buffer.write(table.to_csv(index=False, lineterminator="\n").encode())
@@ -71,26 +72,44 @@ def _pairs(given: list[str] | None, flag: str) -> dict[str, list[str]]:
     return pairs
 
 
-def _validated(settings: dict[str, Any]) -> "ReadOptions":
+def _validated(section: type[Options], settings: dict[str, Any]) -> Options:
     from pydantic import ValidationError
 
-    from lifetab.study.reading import ReadOptions
-
     try:
-        return ReadOptions(**settings)
+        return section(**settings)
     except ValidationError as error:
         fault = error.errors()[0]
-        raise InputError(f"--{str(fault['loc'][0]).replace('_', '-')}: {fault['msg']}.") from None
+        problem = (
+            "does not apply to records" if fault["type"] == "extra_forbidden" else fault["msg"]
+        )
+        raise InputError(f"--{str(fault['loc'][0]).replace('_', '-')}: {problem}.") from None
 
 
-def _records(file: Path, settings: dict[str, Any]) -> "tuple[pd.DataFrame, list[str]] | None":
-    return None
+def _records(file: Path, settings: dict[str, Any]) -> "Reading | None":
+    """The counts tallied from individual records, if that is what the file holds."""
+    from lifetab.sources.records.read import holds_records
+    from lifetab.study.records import Records
+
+    given = {key: value for key, value in settings.items() if value}
+    if given.get("format") != "iess" and not {"birth", "entry", "exit"} & set(settings["columns"]):
+        shared = {key: given[key] for key in ("sheet", "encoding") if key in given}
+        if given.get("format", "table") != "table" or not holds_records(
+            file, Records(path=str(file), **shared)
+        ):
+            return None
+    from lifetab.pipeline.records import preview_records
+
+    return preview_records(_validated(Records, given | {"path": str(file)}), file)
 
 
-def _counts(file: Path, options: "ReadOptions") -> "tuple[pd.DataFrame, list[str]]":
+def _counts(file: Path, settings: dict[str, Any]) -> "Reading":
     from lifetab import sources
+    from lifetab.study.reading import ReadOptions
 
-    reading = sources.read(file, options)
+    return sources.read(file, _validated(ReadOptions, settings))
+
+
+def _described(reading: "Reading") -> "tuple[pd.DataFrame, list[str]]":
     quantities = reading.table["quantity"].unique()
     remarks = [f"Read as {reading.format}: {', '.join(quantities)}.", *reading.assumed]
     remarks += [
