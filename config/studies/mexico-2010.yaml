@@ -14,6 +14,6 @@ rates:
 
 # His k = 588 goes with weights from a radix of 100,000. A finished table is weighted here as a
 # million births, so the same smoothing takes ten times that k.
-graduation: {method: whittaker_classic, order: 2, smoothing: 5880}
+graduation: {method: whittaker_classic, order: 2, smoothing: 5880, include_infants: true}
 closure: {method: kannisto, to: 110}
 life_table: {convention: uniform}

@@ -103,10 +103,10 @@ def _heligman_pollard(mid: Array, *theta: Array) -> Curve:
 
 
 def _heligman_pollard_starts(level: Array, slope: Array) -> list[list]:
-    """The hump is what has local optima: try a sharp early one, a broad one and a late one."""
+    """The hump is what has local optima: try a sharp early one, a broad one and two late."""
     child = [level - 4.5, np.log(0.03), np.log(0.12)]
-    humps = (10, 21), (2, 25), (3, 45)
-    return [[*child, level - 5, np.log(e), np.log(f), level, slope] for e, f in humps]
+    humps = (5, 10, 21), (5, 2, 25), (5, 3, 45), (3.5, 10, 55)
+    return [[*child, level - d, np.log(e), np.log(f), level, slope] for d, e, f in humps]
 
 
 def _ln(*values: float) -> tuple[float, ...]:

@@ -100,11 +100,19 @@ class Solution:
 
 
 def fit_least_squares(design: Design, values: Array, weights: Array, lambdas: Array) -> Solution:
-    """(W + lambda K'K) v = W u."""
+    """(W + lambda K'K) v = W u, refined to win back the digits that a stiff penalty costs."""
     factor = design.factor(weights, lambdas)
     coefficients = factor.solve(design.gather(weights * values))
-    misfit = (weights * (values - design.curve(coefficients)) ** 2).sum(axis=-1)
-    return Solution(design, lambdas, coefficients, weights, factor, misfit, np.isfinite(misfit))
+    for _ in range(20):
+        residual = values - design.curve(coefficients)
+        _, pull = design.roughness(coefficients, lambdas)
+        step = factor.solve(design.gather(weights * residual) - pull)
+        converged = np.abs(step).max(axis=-1) <= 1e-8 * np.abs(values).max(axis=-1)
+        if converged.all():
+            break
+        coefficients = coefficients + step
+    misfit = (weights * residual**2).sum(axis=-1)
+    return Solution(design, lambdas, coefficients, weights, factor, misfit, converged)
 
 
 def fit_poisson(

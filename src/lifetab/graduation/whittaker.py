@@ -112,7 +112,12 @@ def whittaker_classic(
 def type_b(values: Array, weights: Array, k: float, order: int = 2) -> Array:
     """The v that solves (W + k K'K) v = W u, for any evenly spaced values u and weights."""
     design = Design(_differences(np.arange(len(values), dtype=float), order, "values"))
-    return fit_least_squares(design, values[None], weights[None], np.array([[k]])).curve[0]
+    u, w = (np.array([x], dtype=float) for x in (values, weights))
+    if not (fit := fit_least_squares(design, u, w, np.array([[k]]))).converged.all():
+        raise InputError(
+            f"k = {k:g} at order {order} is too stiff for these weights. Lower either."
+        )
+    return fit.curve[0]
 
 
 def whittaker_type_a(
@@ -140,7 +145,7 @@ def whittaker_type_a(
 def type_a(values: Array, a: float) -> Array:
     """Henderson's two recursions along the last axis, started from the first two values."""
     c1, c2, c3 = 2 * a / (a + 1), a / (a + 2), 2 / ((a + 1) * (a + 2))
-    u = np.moveaxis(values, -1, 0)
+    u = np.moveaxis(np.asarray(values, dtype=float), -1, 0)
     forward = list(u[:2] - (a + 2) * (u[1] - u[0]))
     for value in u:
         forward.append(c1 * forward[-1] - c2 * forward[-2] + c3 * value)

@@ -19,8 +19,8 @@ class DenuitGoderniaux(Section):
     """ln q is a parabola that reaches q = 1 at the last age."""
 
     method: Literal["denuit_goderniaux"]
-    to: Annotated[int, Field(ge=95, le=130)] = 110
-    """The last age, at which q = 1."""
+    to: Annotated[int, Field(ge=95, le=130)] = 130
+    """The last age, at which q = 1. Below about 120, it shortens life expectancy."""
     cut: Annotated[int, Field(ge=50, le=98)] | None = None
     """The curve is fitted from this age and used above it. Default: the best of 70 to 90."""
 

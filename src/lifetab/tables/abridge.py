@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from lifetab.arrays import Array, IntArray
 from lifetab.counts import Ages
-from lifetab.tables.life_table import LifeTable
+from lifetab.tables.life_table import EXTINCT, LifeTable
 
 
 def abridge(table: LifeTable) -> LifeTable:
@@ -12,22 +13,33 @@ def abridge(table: LifeTable) -> LifeTable:
     The first age and the open group stay as they are, and so do groups that are already wide.
     """
     start = table.ages.start
-    firsts = np.flatnonzero((start == 1) | (start % 5 == 0) | np.isin(start, start[[0, -1]]))
-    qx, ax, mx = (np.empty((*table.qx.shape[:-1], len(firsts))) for _ in range(3))
-    for group, (first, end) in enumerate(zip(firsts, [*firsts[1:], len(start)], strict=True)):
-        if end - first == 1:
-            qx[..., group], ax[..., group] = table.qx[..., first], table.ax[..., first]
-            mx[..., group] = table.mx[..., first]
-            continue
-        # Follow one life from the group's start, since the table's own l may have reached 0.
-        q, a = table.qx[..., first:end], table.ax[..., first:end]
-        alive = np.cumprod(np.concatenate([np.ones_like(q[..., :1]), 1 - q[..., :-1]], -1), -1)
-        dying = (alive * q).sum(axis=-1)
-        lived_by_dying = (alive * q * (start[first:end] - start[first] + a)).sum(axis=-1)
-        n = start[end] - start[first]
-        qx[..., group] = np.minimum(dying, 1)
-        ax[..., group] = np.where(dying == 0, n / 2, lived_by_dying / np.maximum(dying, 1e-300))
-        mx[..., group] = dying / (n * (1 - dying) + lived_by_dying)
-    dx, nLx = (np.add.reduceat(column, firsts, axis=-1) for column in (table.dx, table.nLx))
-    lx, Tx, ex = (column[..., firsts] for column in (table.lx, table.Tx, table.ex))
-    return LifeTable(Ages.from_starts(start[firsts]), mx, qx, ax, lx, dx, nLx, Tx, ex)
+    starts_group = (start == 1) | (start % 5 == 0) | np.isin(start, start[[0, -1]])
+    firsts, group = np.flatnonzero(starts_group), starts_group.cumsum() - 1
+    ages, member = Ages.from_starts(start[firsts]), np.eye(len(firsts))[group]
+
+    def added(column: Array) -> Array:
+        return column @ member
+
+    dx, nLx = added(table.dx), added(table.nLx)
+    lx, Tx, ex = (column.take(firsts, axis=-1) for column in (table.lx, table.Tx, table.ex))
+    entering, dying = lx, table.dx
+    if (extinct := lx[..., -1] < EXTINCT).any():
+        entering, dying = lx.copy(), dying.copy()
+        entering[extinct], dying[extinct] = 1, _deaths_of_one_life(table.qx[extinct], firsts)
+    n, deaths = np.append(ages.width[:-1], 0), added(dying)
+    lived_by_dying = added(dying * (table.ax + (start - ages.start[group])))
+    qx = np.minimum(deaths / entering, 1)
+    ax = np.divide(lived_by_dying, deaths, out=np.zeros(qx.shape) + n / 2, where=deaths != 0)
+    mx = deaths / (n * (entering - deaths) + lived_by_dying)
+    alone = member.sum(axis=0) == 1
+    for new, old in ((mx, table.mx), (qx, table.qx), (ax, table.ax)):
+        new[..., alone] = old[..., firsts[alone]]
+    return LifeTable(ages, mx, qx, ax, lx, dx, nLx, Tx, ex)
+
+
+def _deaths_of_one_life(qx: Array, firsts: IntArray) -> Array:
+    """Each group starts afresh, for tables whose own l has reached 0."""
+    alive = np.ones(qx.shape)
+    for age in np.setdiff1d(np.arange(qx.shape[-1]), firsts):
+        alive[:, age] = alive[:, age - 1] * (1 - qx[:, age - 1])
+    return alive * qx

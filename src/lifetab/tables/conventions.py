@@ -6,6 +6,7 @@ import numpy as np
 
 from lifetab.arrays import Array
 from lifetab.counts import Ages
+from lifetab.errors import InputError
 
 Convention = Callable[[Array, Ages, str], tuple[Array, Array]]
 """From m (..., age), closed ages and the sex, to q and a."""
@@ -24,6 +25,8 @@ COALE_DEMENY_1_TO_4 = {
     "male": ((0.107,), (1.651, 1.352), (-2.816, 0.0)),
 }
 GOMPERTZ_SLOPE = 0.095
+EARLY_DEATHS = 1 / 8
+"""a/n in a first group such as 0-4, where most who die are infants. About its median in the HMD."""
 
 
 def hmd(mx: Array, ages: Ages, sex: str) -> tuple[Array, Array]:
@@ -66,6 +69,14 @@ CONVENTIONS: dict[str, Convention] = {
 }
 
 
+def convention_named(name: str, sex: str) -> Convention:
+    if name not in CONVENTIONS:
+        raise InputError(f"there is no convention {name!r}. Choose from {', '.join(CONVENTIONS)}.")
+    if sex not in ("female", "male", "total"):
+        raise InputError(f"there is no sex {sex!r}. Choose from female, male, total.")
+    return CONVENTIONS[name]
+
+
 def from_ax(mx: Array, ages: Ages, ax: Array) -> tuple[Array, Array]:
     """q = n m / (1 + (n - a) m). Where that would pass 1, all die, and a = 1/m keeps m = d/L."""
     with np.errstate(divide="ignore", over="ignore"):
@@ -75,7 +86,7 @@ def from_ax(mx: Array, ages: Ages, ax: Array) -> tuple[Array, Array]:
 
 def mx_from_qx(qx: Array, ages: Ages, sex: str = "total", convention: str = "hmd") -> Array:
     """The rates (..., age) from which a convention gives these q, for closed ages."""
-    rule = CONVENTIONS[convention]
+    rule = convention_named(convention, sex)
     qx = np.asarray(qx, dtype=float)
     mx = qx / (ages.width * (1 - qx / 2))
     missed = np.abs(rule(mx, ages, sex)[0] - qx) > 1e-14 * qx
@@ -103,6 +114,8 @@ def _ax_with_infants(mx: Array, ages: Ages, sex: str, infant_rule: dict) -> Arra
         ax[..., 0] = _by_range(mx[..., 0], sex, infant_rule)
         if _starts_with(ages[1:], 1, 4):
             ax[..., 1] = _by_range(mx[..., 0], sex, COALE_DEMENY_1_TO_4)
+    elif len(ages) and ages.start[0] == 0:
+        ax[..., 0] = ages.width[0] * EARLY_DEATHS
     return ax
 
 

@@ -7,7 +7,11 @@ import numpy as np
 from lifetab.arrays import Array
 from lifetab.counts import Ages
 from lifetab.errors import InputError
-from lifetab.tables.conventions import CONVENTIONS, from_ax
+from lifetab.tables.conventions import convention_named, from_ax
+
+EXTINCT = 1e-200
+ROWS_AT_ONCE = 512
+"""Few enough to stay in the processor's cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,23 +44,35 @@ def life_table(
     """
     mx = np.asarray(mx, dtype=float)
     _check(mx, ages)
-    qx, ax, lx = np.empty(mx.shape), np.empty(mx.shape), np.empty(mx.shape)
-    qx[..., :-1], ax[..., :-1] = CONVENTIONS[convention](mx[..., :-1], ages[:-1], sex)
-    if a0 is not None:
-        qx[..., :1], ax[..., :1] = from_ax(mx[..., :1], ages[:1], np.asarray(a0)[..., None])
-    qx[..., -1], ax[..., -1] = 1, 1 / mx[..., -1]
+    rule = convention_named(convention, sex)
+    rows = mx.reshape(-1, len(ages))
+    infants = None if a0 is None else np.broadcast_to(a0, mx.shape[:-1]).reshape(-1, 1)
+    columns = [np.empty(rows.shape) for _ in range(7)]
+    for first in range(0, len(rows), ROWS_AT_ONCE):
+        block = slice(first, first + ROWS_AT_ONCE)
+        m, (qx, ax, *rest) = rows[block], (column[block] for column in columns)
+        qx[:, :-1], ax[:, :-1] = rule(m[:, :-1], ages[:-1], sex)
+        if infants is not None:
+            qx[:, :1], ax[:, :1] = from_ax(m[:, :1], ages[:1], infants[block])
+        qx[:, -1], ax[:, -1] = 1, 1 / m[:, -1]
+        _follow(radix, ages, qx, ax, *rest)
+    return LifeTable(Ages.from_starts(ages.start), mx, *(x.reshape(mx.shape) for x in columns))
 
+
+def _follow(radix: float, ages: Ages, qx: Array, ax: Array, *out: Array) -> None:
+    """Writes l, d, L, T and e in `out`."""
+    lx, dx, nLx, Tx, ex = out
     px = 1 - qx
-    lx[..., 0], lx[..., 1:] = radix, px[..., :-1]
+    lx[:, 0], lx[:, 1:] = radix, px[:, :-1]
     np.cumprod(lx, axis=-1, out=lx)
+    np.multiply(lx, qx, out=dx)
     years_each = np.append(ages.width[:-1], 0) * px + ax * qx
-    nLx = lx * years_each
-    Tx = np.cumsum(nLx[..., ::-1], axis=-1)[..., ::-1]
+    np.multiply(lx, years_each, out=nLx)
+    np.cumsum(nLx[:, ::-1], axis=-1, out=Tx[:, ::-1])
     with np.errstate(invalid="ignore"):
-        ex = Tx / lx
-    if (extinct := lx[..., -1] < 1e-200).any():
+        np.divide(Tx, lx, out=ex)
+    if (extinct := lx[:, -1] < EXTINCT).any():
         ex[extinct] = _expectancy_backwards(years_each[extinct], px[extinct])
-    return LifeTable(Ages.from_starts(ages.start), mx, qx, ax, lx, lx * qx, nLx, Tx, ex)
 
 
 def _check(mx: Array, ages: Ages) -> None:

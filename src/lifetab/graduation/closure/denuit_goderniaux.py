@@ -22,7 +22,7 @@ def denuit_goderniaux(
     ages: Ages,
     convention: str,
     *,
-    to: int = 110,
+    to: int = 130,
     cut: int | None = None,
 ) -> Closed:
     """Replaces q above the cut. Unless given, each sex has the cut with the best mean R-squared."""

@@ -1,6 +1,6 @@
 """The second stage: from one population's counts to its closed period life tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,13 +12,16 @@ from lifetab.graduation.closure.closed import Closed
 from lifetab.graduation.goodness import error_measures
 from lifetab.pipeline.period.close import Closing, close
 from lifetab.pipeline.period.graduate import graduate
-from lifetab.pipeline.period.notices import measure_by_year, spans
+from lifetab.pipeline.period.notices import measure_by_year, notice, spans
 from lifetab.study.graduation import NoGraduation
 from lifetab.study.study import Study
 from lifetab.tables.both_sexes import both_sexes, female_share
+from lifetab.tables.conventions import CONVENTIONS
 from lifetab.tables.life_table import LifeTable, life_table
 
 __all__ = ["Closing", "Period", "period_tables"]
+
+CERTAIN = 1 - 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,21 +46,27 @@ def period_tables(
 ) -> Period:
     """Graduates each sex, closes them together, and builds their tables."""
     findings = findings.about(population=population)
-    graduated, edf = {}, {}
+    own = study.for_series(population)
+    convention, radix = own.life_table.convention, own.life_table.radix
+    graduated, edf, observed = {}, {}, dict(counts)
     for sex, series in counts.items():
         with located(f"{population}, {sex}"):
             _require_deaths(series)
+            if study.rates:
+                observed[sex] = _without_closing_values(series, sex, convention)
             settings = study.for_series(population, sex).graduation
             about = findings.about(stage="graduation", sex=sex)
             if isinstance(settings, NoGraduation):
                 graduated[sex] = series.rates
-            else:
-                graduated[sex], edf[sex] = graduate(series, settings, about)
-    own = study.for_series(population)
+                continue
+            rates, edf[sex] = graduate(observed[sex], settings, about)
+            graduated[sex] = np.where(series.exposure > observed[sex].exposure, series.rates, rates)
+            if study.rates:
+                about.warn(notice("nominal_counts"))
     with located(population):
-        closed = close(counts, graduated, own, findings.about(stage="closure"))
+        data = counts if own.closure.method == "none" else observed
+        closed = close(data, graduated, own, findings.about(stage="closure"))
 
-    convention, radix = own.life_table.convention, own.life_table.radix
     tables = {
         sex: life_table(mx, closed.ages, sex, convention=convention, radix=radix)
         for sex, mx in zip(counts, closed.rates, strict=True)
@@ -65,7 +74,7 @@ def period_tables(
     for sex, from_age in zip(counts, closed.from_age, strict=True):
         if sex in edf:
             about = findings.about(stage="graduation", sex=sex)
-            _measure_errors(counts[sex], tables[sex], from_age, sex, convention, about)
+            _measure_errors(observed[sex], tables[sex], from_age, sex, convention, about)
 
     share = _share(counts, closed)
     closings = {
@@ -86,6 +95,14 @@ def _require_deaths(counts: Counts) -> None:
             f"there are no deaths in {spans(counts.years[empty])}, so there is no life table. "
             "Check the file, or use `exclude_years` or `pool_years`."
         )
+
+
+def _without_closing_values(counts: Counts, sex: str, convention: str) -> Counts:
+    """The q = 1 that ends a finished table is not data."""
+    closed, data = counts.ages.closed, np.ones(counts.deaths.shape, dtype=bool)
+    qx, _ = CONVENTIONS[convention](counts.rates[:, closed], counts.ages[closed], sex)
+    data[:, closed] = ~(qx > CERTAIN)
+    return replace(counts, deaths=counts.deaths * data, exposure=counts.exposure * data)
 
 
 def _measure_errors(

@@ -15,10 +15,13 @@ from lifetab.graduation.closure.closed import Closed, data_end, on_ages
 from lifetab.pipeline.period.notices import measure_by_year, spans, warn_where
 from lifetab.study.study import Study
 from lifetab.tables.both_sexes import both_sexes
+from lifetab.tables.life_table import life_table
 
 WIDEST_GAP = 5
 """Years of age without a rate that their neighbours may stand in for."""
-VERY_OLD = 99
+EARLY_END, VERY_OLD = 85, 99
+OPEN_GROUP_FACTOR = 1.5
+"""An open group is younger than a life table's, which explains a gap in rates up to this."""
 LEAST_SLOPE = 0.03
 """National populations have a Kannisto b of about 0.1."""
 
@@ -113,8 +116,9 @@ def _bridge(rates: Array, ages: Ages) -> Array:
     ):
         if ages.width[gap].sum() > WIDEST_GAP:
             raise InputError(
-                f"there is no rate at ages {spans(ages.start[gap])}, too many to fill from their "
-                "neighbours. Graduate with `whittaker`, which bridges gaps, or narrow `ages`."
+                f"ages {spans(ages.start[gap])} have no exposure, or the graduation gives them no "
+                "positive rate, and they are too many to fill from their neighbours. Graduate "
+                "with `whittaker`, which bridges gaps, or narrow `ages`."
             )
     x, m = ages.mid[known], rates[known]
     geometric = np.exp(np.interp(ages.mid, x, np.log(np.where(m > 0, m, np.nan))))
@@ -151,9 +155,23 @@ def _report(closed: Closed, i: int, counts: Counts, method: str, findings: Findi
     measure_by_year(findings, years, measures | parameters)
     missed = np.abs(actual - expected) > np.maximum(expected / 5, 4 * np.sqrt(expected + 1))
     warn_where(findings, "closure_misses_data", missed, years)
-    warn_where(findings, "closure_from_young_ages", _end(counts) < 80, years)
+    warn_where(findings, "closure_from_young_ages", _end(counts) < EARLY_END, years)
     if "kannisto_b" in parameters:
         warn_where(findings, "flat_old_age_rates", parameters["kannisto_b"] < LEAST_SLOPE, years)
+    if not counts.ages.closed[-1] and counts.ages.start[-1] < min(VERY_OLD, ages[-1]):
+        _report_open_group(rates, closed.ages, counts, findings)
+
+
+def _report_open_group(rates: Array, ages: Ages, counts: Counts, findings: Findings) -> None:
+    """A wide open group is left out of the fit, so it is a check on the curve."""
+    old = ages.start >= counts.ages.start[-1]
+    expected = counts.exposure[:, -1] / life_table(rates[:, old], ages[old]).ex[:, 0]
+    actual = counts.deaths[:, -1]
+    ratio = actual / np.where(expected > 0, expected, np.nan)
+    measure_by_year(findings, counts.years, {"open_group_actual_over_expected": ratio})
+    far = (ratio > OPEN_GROUP_FACTOR) | (ratio < 1 / OPEN_GROUP_FACTOR)
+    beyond_chance = np.abs(actual - expected) > 4 * np.sqrt(expected + 1)
+    warn_where(findings, "closure_misses_open_group", far & beyond_chance, counts.years)
 
 
 def _end(counts: Counts) -> IntArray:

@@ -21,6 +21,7 @@ logger = logging.getLogger(__name__)
 HIGHEST_RATE = 25.0
 POOR_FIT = 10.0
 """Deviance per degree of freedom, as a multiple of the dispersion."""
+MOST_BIAS = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,8 @@ def graduate(counts: Counts, settings: Smoother, findings: Findings) -> tuple[Ar
         raise InputError(
             f"the graduation `{settings.method}` finds no fit in "
             f"{spans(cells.years[~fit.converged])}: it did not converge, or too few ages have "
-            "deaths. Choose a simpler method or other `ages`, or use `pool_years`."
+            "deaths. Choose a simpler method, a lower `order` or `smoothing`, or other `ages`, "
+            "or use `pool_years`."
         )
     usable = (fit.rates >= 0) & (fit.rates <= HIGHEST_RATE)
     rates[:, chosen] = smooth = np.where(usable, fit.rates, np.nan)
@@ -153,3 +155,5 @@ def _report(cells: _Cells, fit: Graduated, rates: Array, findings: Findings) -> 
     warn_where(findings, "law_at_limit", at_limit, cells.years)
     poor = tests["deviance"] > POOR_FIT * cells.dispersion * np.maximum(tests["chi_square_df"], 1)
     warn_where(findings, "poor_fit", poor, cells.years)
+    biased = np.abs(tests["actual_over_expected"] - 1) > MOST_BIAS
+    warn_where(findings, "graduation_biased", biased, cells.years)

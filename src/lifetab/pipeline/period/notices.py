@@ -22,6 +22,19 @@ TEXTS = {
         "La graduación ajusta mal en {years}: sus errores superan con mucho la dispersión de los "
         "datos. Reduzca sus edades (`ages`) o elija un método más flexible.",
     ),
+    "graduation_biased": (
+        "The graduated rates give over 5% more, or fewer, deaths than were observed in {years}. "
+        "`whittaker` keeps the total.",
+        "Las tasas graduadas dan un número de defunciones que difiere en más del 5 % del observado "
+        "en {years}. `whittaker` conserva el total.",
+    ),
+    "nominal_counts": (
+        "A finished table has no counts, so the graduation weights it as a million births. Its "
+        "tests of fit describe the deviations, and are not evidence about a real population.",
+        "Una tabla terminada no tiene conteos, por lo que la graduación la pondera como un millón "
+        "de nacimientos. Sus pruebas de ajuste describen las desviaciones y no son evidencia "
+        "sobre una población real.",
+    ),
     "law_at_limit": (
         "A parameter of the law ended at the limit of its range in {years}. It has no standard "
         "error, and a simpler law may do as well.",
@@ -47,11 +60,11 @@ TEXTS = {
         "tabla tiene q = 0 en ellas.",
     ),
     "closure_from_young_ages": (
-        "The data end before age 80 in {years}, so most deaths in the table come from the "
-        "closure's curve. Treat life expectancy as an extrapolation.",
-        "Los datos terminan antes de los 80 años en {years}, por lo que la mayoría de las "
+        "The closed ages end before 85 in {years}, so many of the table's deaths come from the "
+        "closure's curve. Treat life expectancy as an extrapolation: it can be a year out.",
+        "Las edades cerradas terminan antes de los 85 años en {years}, por lo que muchas de las "
         "defunciones de la tabla proceden de la curva de cierre. Considere la esperanza de vida "
-        "una extrapolación.",
+        "una extrapolación: puede errar en un año.",
     ),
     "flat_old_age_rates": (
         "Rates barely rise, or fall, at the oldest ages in {years}, and the closure follows them. "
@@ -63,9 +76,15 @@ TEXTS = {
     ),
     "closure_misses_data": (
         "The closure's deaths differ from those observed at the same ages by more than a fifth "
-        "in {years}. Check the oldest ages, or choose another closure.",
+        "in {years}. Check the oldest ages, or choose another closure or a later `to`.",
         "Las defunciones del cierre difieren en más de un quinto de las observadas a las mismas "
-        "edades en {years}. Revise las edades más altas o elija otro cierre.",
+        "edades en {years}. Revise las edades más altas, o elija otro cierre o un `to` mayor.",
+    ),
+    "closure_misses_open_group": (
+        "The closure does not use the open group, and implies a rate for it that is far from the "
+        "one observed in {years}. Check the group's deaths and exposure, or give older ages.",
+        "El cierre no usa el grupo abierto e implica para él una tasa muy distinta de la observada "
+        "en {years}. Revise las defunciones y la exposición del grupo, o aporte edades más altas.",
     ),
     "open_group_pooled": (
         "There are no deaths at ages {ages} ({years}). They were given the pooled rate of the "
@@ -91,7 +110,11 @@ def warn_where(
     places = {"years": spans(years[where if ages is None else where.any(axis=1)])}
     if ages is not None:
         places["ages"] = spans(ages[where.any(axis=0)])
-    findings.warn(Notice(code, *(text.format(**places) for text in TEXTS[code])))
+    findings.warn(notice(code, **places))
+
+
+def notice(code: str, **places: str) -> Notice:
+    return Notice(code, *(text.format(**places) for text in TEXTS[code]))
 
 
 def spans(values: IntArray) -> str:
