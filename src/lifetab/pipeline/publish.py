@@ -1,45 +1,86 @@
-"""The last stage: writes a study's tables as a numbered release."""
+"""The last stage: writes a study's tables as a numbered release, unless the newest is the same."""
 
-import hashlib
-import json
+import logging
+import re
+import shutil
 from pathlib import Path
 
 import yaml
 
-from lifetab import __version__
+from lifetab.errors import InputError
+from lifetab.home import HOME, SNAKEFILE
 from lifetab.pipeline.build.job import Job
-from lifetab.pipeline.build.results import summary_of, value_of
-from lifetab.release.code import code_digest
+from lifetab.pipeline.build.results import value_of
+from lifetab.pipeline.lineage import lineage
+from lifetab.release import versions
+from lifetab.release.changes import changes
 from lifetab.release.csv_files import write_csv
-from lifetab.release.release import FORMAT, Release
+from lifetab.release.identity import same_release
+from lifetab.release.provenance import PROVENANCE, outputs, software, write_json
+from lifetab.release.release import FORMAT, Release, open_release
+from lifetab.release.sums import digest_of, hash_faults, write_sums
 from lifetab.study.files import newest_release
+
+logger = logging.getLogger(__name__)
 
 
 def publish(job: Job) -> Path:
-    newest = newest_release(job.folder)
-    version = int(newest.name[1:]) + 1 if newest else 1
-    raw = {file.name: file for one in job.inputs[0].lineage() for file in summary_of(one)[0]}
-    provenance = {
-        "format": FORMAT,
-        "study": job.study.name,
-        "version": version,
-        "simulated": job.study.simulated,
-        "code": {"version": __version__, "digest": code_digest()},
-        "raw": [
-            {"path": name, "sha256": file.sha256}
-            | file.origin.model_dump(include={"source", "licence", "url"})
-            for name, file in raw.items()
-        ],
-    }
-    study = job.study.model_dump(mode="json", exclude_none=True)
-    release = Release(job.study.name, version, study, provenance, value_of(job.inputs[0]))
-    folder = job.folder / "work" / "staging"
-    folder.mkdir(exist_ok=True)
+    with versions.sole_publisher(job.folder):
+        newest = newest_release(job.folder)
+        release = drafted(job, int(newest.name[1:]) + 1 if newest else 1)
+        if newest and same_release(previous := _intact(newest), release):
+            logger.info("The data, the study and the numbers are those of %s", newest.name)
+        else:
+            if newest:
+                release.provenance["changes"] = changes(previous, release, digest_of(newest))
+            with versions.new_version(job.folder, release.version) as folder:
+                write_release(release, folder)
+            newest = job.folder / f"v{release.version}"
+        versions.name_latest(newest)
+    return newest
+
+
+def drafted(job: Job, version: int) -> Release:
+    """The release in memory, before any file is written. So its provenance lacks `outputs`."""
+    study, chain = lineage(job)
+    provenance = {"format": FORMAT, "study": job.study.name, "version": version}
+    provenance |= software() | {"changes": None} | chain
+    return Release(job.study.name, version, study, provenance, value_of(job.inputs[0]))
+
+
+def write_release(release: Release, folder: Path) -> None:
+    """Each file describes or hashes only earlier ones."""
     for name, table in release.items():
         write_csv(table, folder / f"{name}.csv")
     release.life_tables.to_parquet(folder / "life_tables.parquet", index=False)
-    (folder / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False), encoding="utf-8")
-    (folder / "provenance.json").write_text(json.dumps(provenance, indent=2), encoding="utf-8")
-    sums = [f"{hashlib.sha256(p.read_bytes()).hexdigest()}  {p.name}\n" for p in folder.iterdir()]
-    (folder / "SHA256SUMS").write_text("".join(sums))
-    return folder.rename(job.folder / f"v{version}")
+    _write_documents(release, folder)
+    _write_recipe(release, folder)
+    provenance = release.provenance | {"outputs": outputs(folder, release.provenance["steps"])}
+    write_json(provenance, folder / PROVENANCE)
+    write_sums(folder)
+
+
+def _write_documents(release: Release, folder: Path) -> None:
+    """For people and valuation systems. Imported here, so that an unchanged build does not wait."""
+
+
+def _write_recipe(release: Release, folder: Path) -> None:
+    study = yaml.safe_dump(release.study, sort_keys=False, allow_unicode=True, width=100)
+    (folder / "study.yaml").write_bytes(study.encode())
+    shutil.copyfile(HOME / "requirements.lock", folder / "requirements.lock")
+    workflow = re.sub(
+        rb'(?m)^include: "(.+)"$',
+        lambda line: (HOME / line[1].decode()).read_bytes(),
+        SNAKEFILE.read_bytes(),
+    )
+    (folder / "workflow.smk").write_bytes(workflow)
+
+
+def _intact(release: Path) -> Release:
+    """A file that a spreadsheet or a file manager left beside the others does no harm here."""
+    for fault in hash_faults(release, allow_added=True):
+        raise InputError(
+            f"{release}/{fault} A new build cannot be compared with a damaged release. Restore "
+            "the release from a copy, or move its folder elsewhere."
+        )
+    return open_release(release)

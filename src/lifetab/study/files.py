@@ -1,9 +1,12 @@
 """Finds the raw files that a study names."""
 
 import glob
+import os
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 from lifetab.errors import InputError
 from lifetab.home import HOME
@@ -11,6 +14,7 @@ from lifetab.study.reading import Origin
 
 BUILTIN = "builtin:"
 RELEASE = "release:"
+ELSEWHERE = "elsewhere-"
 HMD_CURE = (
     "Download it from https://www.mortality.org (a free account is needed; choose the country, "
     "then the period data of the same name) and save it at that path."
@@ -38,10 +42,23 @@ def builds_on(pattern: str) -> str | None:
 class DataFolder:
     root: Path
     results: Path = Path("results")
+    builtin: Path = HOME / "data" / "builtin"
+    elsewhere: tuple[Path, ...] = ()
+    """The folders outside these that a study names. A release knows them by number."""
+
+    def knowing(self, origins: Iterable[Origin]) -> Self:
+        """With the folders that these inputs reach by an absolute path, `~` or `..`."""
+        folders = {}
+        for pattern in (path for one in origins for path in patterns(one, "{population}")):
+            place = _plain(self.place(pattern))
+            if not any(place.is_relative_to(_plain(root)) for root in self._roots.values()):
+                fixed = (p for p in place.parents if not re.search(r"[*?[]|{population}", str(p)))
+                folders[next(fixed)] = None
+        return replace(self, elsewhere=tuple(folders))
 
     @property
     def _roots(self) -> dict[str, Path]:
-        return {BUILTIN: HOME / "data" / "builtin", RELEASE: self.results, "": self.root}
+        return {BUILTIN: self.builtin, RELEASE: self.results, "": self.root}
 
     def _split(self, pattern: str) -> tuple[Path, Path]:
         prefix = next(prefix for prefix in self._roots if pattern.startswith(prefix))
@@ -56,10 +73,11 @@ class DataFolder:
 
     def name(self, path: Path) -> str:
         """The file as a study would name it, without any folder of this machine."""
-        innermost = sorted(self._roots.items(), key=lambda item: -len(item[1].absolute().parts))
-        for prefix, root in innermost:
-            if path.absolute().is_relative_to(root.absolute()):
-                return prefix + path.absolute().relative_to(root.absolute()).as_posix()
+        others = {f"{ELSEWHERE}{n}/": folder for n, folder in enumerate(self.elsewhere, 1)}
+        for roots in (self._roots, others):
+            for prefix in sorted(roots, key=lambda prefix: -len(_plain(roots[prefix]).parts)):
+                if _plain(path).is_relative_to(root := _plain(roots[prefix])):
+                    return prefix + _plain(path).relative_to(root).as_posix()
         return path.name
 
     def matches(self, pattern: str) -> list[Path]:
@@ -78,6 +96,11 @@ class DataFolder:
                 raise InputError(f"{self.place(pattern)}: no such file. {_cure(origin)}")
             found |= {path.resolve(): path for path in matches}
         return list(found.values())
+
+
+def _plain(path: Path) -> Path:
+    """Absolute and without `..`. Links are not followed: a linked file keeps its name."""
+    return Path(os.path.normpath(path.absolute()))
 
 
 def _cure(origin: Origin) -> str:

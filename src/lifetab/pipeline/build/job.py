@@ -34,6 +34,15 @@ SETTINGS = {
 WHOLE = "all"
 
 
+def chosen_settings(study: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+    """Those of these dotted keys that the dumped study sets."""
+    chosen = {}
+    for key in keys:
+        section, _, inner = key.partition(".")
+        chosen[key] = study[section][inner] if inner and study[section] else study[section]
+    return {key: value for key, value in chosen.items() if value is not None}
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
     """Its file's name holds a stamp of everything that its result depends on. So a result is

@@ -6,14 +6,13 @@ import re
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
-from typing import Any
 
 from lifetab.errors import InputError, located
 from lifetab.pipeline.build.config import Config, study_file
-from lifetab.pipeline.build.job import SETTINGS, WHOLE, Job
+from lifetab.pipeline.build.job import SETTINGS, WHOLE, Job, chosen_settings
 from lifetab.pipeline.build.raw import RawFile, raw_files
 from lifetab.release.code import code_digest
-from lifetab.study.files import builds_on, newest_release, patterns
+from lifetab.study.files import DataFolder, builds_on, newest_release, patterns
 from lifetab.study.load import load_study
 from lifetab.study.study import Study
 
@@ -72,7 +71,7 @@ class Plan:
         chain: tuple[str, ...],
     ) -> Job:
         raw, upstream = self._files(study.only(SETTINGS[rule]), study, population, chain)
-        settings = _dump(study, SETTINGS[rule])
+        settings = chosen_settings(study.model_dump(mode="json"), SETTINGS[rule])
         facts = [
             *(rule, study.name, population, settings, _software(rule)),
             [job.stamp for job in (*inputs, *upstream)],
@@ -82,9 +81,8 @@ class Plan:
         rules = {rule, *(job.rule for one in inputs for job in one.lineage())}
         seen = study if rule == "release" else study.only([k for r in rules for k in SETTINGS[r]])
         part, after = _label(population, study), tuple(job.path for job in upstream)
-        job = Job(
-            rule, part, population, seen, settings, self.config.data, inputs, raw, after, stamp
-        )
+        data = self._data(study)
+        job = Job(rule, part, population, seen, settings, data, inputs, raw, after, stamp)
         self.jobs[study.name, rule, part] = job
         return job
 
@@ -107,8 +105,11 @@ class Plan:
                 upstream.append(self.releases[other])
             if rest := [path for path in paths if not builds_on(path)]:
                 plain = origin.model_copy(update={"path": rest}) if others else origin
-                raw += raw_files(key, plain, populations, self.config.data)
+                raw += raw_files(key, plain, populations, self._data(study))
         return tuple(raw), upstream
+
+    def _data(self, study: Study) -> DataFolder:
+        return self.config.data.knowing(study.origins().values())
 
 
 def _parts(study: Study) -> list[str | None]:
@@ -129,14 +130,6 @@ def _label(population: str | None, study: Study) -> str:
     return f"{study.populations.index(population) + 1}-{letters}"
 
 
-def _dump(study: Study, keys: tuple[str, ...]) -> dict[str, Any]:
-    whole, dumped = study.model_dump(mode="json"), {}
-    for key in keys:
-        section, _, inner = key.partition(".")
-        dumped[key] = whole[section][inner] if inner and whole[section] else whole[section]
-    return {key: value for key, value in dumped.items() if value is not None}
-
-
 @cache
 def _software(rule: str) -> list[str]:
     """A change to the report reruns no model."""
@@ -152,5 +145,6 @@ def _package_versions() -> list[str]:
 def _forget_if_superseded(release: Job) -> None:
     """Releases are no outputs of Snakemake's, so it would not notice that one was moved away."""
     newest = newest_release(release.folder)
-    if release.path.is_file() and not (newest and release.path.read_text().strip() == newest.name):
+    named = newest.name if newest and (release.folder / "latest.json").is_file() else None
+    if release.path.is_file() and release.path.read_text().strip() != named:
         release.path.unlink()
