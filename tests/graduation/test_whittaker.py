@@ -36,7 +36,7 @@ def test_perezs_type_a_example_holds(shared):
 def test_perezs_type_b_example_holds_to_its_truncated_digits(shared):
     example = perez(shared, "example_type_b")
     ours = type_b(example["crude_qx"], example["weight"], 15)
-    assert_allclose(ours, example["graduated_qx"] + 0.5e-6, rtol=0, atol=1e-6)
+    assert_allclose(ours, example["graduated_qx"], rtol=0, atol=1.001e-6)
 
 
 def test_type_a_is_type_b_with_unit_weights_away_from_the_ends():

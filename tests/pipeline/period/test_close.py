@@ -27,13 +27,13 @@ def test_life_expectancy_is_hmds_own_in_every_year(shared, country):
         assert_allclose(period.tables[sex].ex[:, 0], theirs[sex.title()], rtol=0, atol=0.006)
 
 
-def moves(shared, starts, **settings):
-    """How far grouping the ages moves e(0) in 2010, in the countries of Alonso (2008)."""
+def moves(shared, starts, countries=ALONSO, **settings):
+    """How far grouping the ages moves e(0) in 2010."""
     whole = {}
-    for sex in SEXES:  # Years are closed apart, so each country can stand as one.
-        each = [hmd_counts(shared, country, sex, (2010, 2010)) for country in ALONSO]
+    for sex in SEXES:  # Kannisto closes years apart, so each country can stand as one.
+        each = [hmd_counts(shared, country, sex, (2010, 2010)) for country in countries]
         cells = np.concatenate([[x.deaths, x.exposure] for x in each], axis=1)
-        whole[sex] = Counts(ALL_AGES, np.arange(len(ALONSO)), *cells)
+        whole[sex] = Counts(ALL_AGES, np.arange(len(countries)), *cells)
     before, _ = run(whole, **CRUDE)
     after, _ = run({sex: grouped(whole[sex], starts) for sex in SEXES}, **settings)
     return np.abs([after.tables[sex].ex[:, 0] - before.tables[sex].ex[:, 0] for sex in SEXES])
@@ -51,7 +51,11 @@ def test_five_year_groups_to_95_give_the_life_expectancy_of_single_ages(shared):
 
 
 def test_the_default_last_age_of_denuit_goderniaux_keeps_life_expectancy(shared):
-    assert moves(shared, range(111), closure={"method": "denuit_goderniaux"}, **CRUDE).max() < 0.2
+    for country in ALONSO:  # Each has its own cut.
+        moved = moves(
+            shared, range(111), [country], closure={"method": "denuit_goderniaux"}, **CRUDE
+        )
+        assert moved.max() < 0.2
 
 
 @pytest.mark.parametrize("last", [80, 85, 95, 110])
