@@ -38,6 +38,7 @@ AGE = _whole("age", "years", "The age at the start of the age group")
 WIDTH = _whole("n", "years", "The width of the age group; empty if it is open")
 QX = _real("qx", "probability", "The chance of dying within the age group")
 EX = _real("ex", "years", "Life expectancy at the start of the age group")
+INTEREST = _real("interest", "per year", "The effective rate of interest: 0.05 is 5%")
 
 LIFE_TABLE = (
     *(*SERIES, BASIS, TABLE_YEAR, AGE, WIDTH),
@@ -207,6 +208,35 @@ TABLES = {
             EX,
             _real("reference_ex", "years", "ex in the reference table"),
             _real("ex_difference", "years", "ex less reference_ex"),
+        ),
+    ),
+    "values": Table(
+        "Net premiums of annuities and insurances, on the period table and along the cohort",
+        (
+            *SERIES,
+            _whole("year", "calendar year", "The year at whose start the contract is valued"),
+            _whole("age", "years", "The life's age then"),
+            _text("product", "Such as annuity_due, insurance or endowment"),
+            _whole("deferral", "years", "The wait before the benefit starts"),
+            _whole("term", "years", "How long the benefit lasts; empty if for life"),
+            _whole("payments_per_year", "payments", "Of an annuity"),
+            _real("amount", "money", "The sum assured, or what an annuity pays in a year"),
+            INTEREST,
+            _text("measure", "single_premium (the present value) or level_premium (yearly)"),
+            _whole("premium_years", "years", "How long a level premium is paid; empty if for life"),
+            _real("static", "money", "The value on the period table of `year`"),
+            _real("cohort", "money", "The value with each age's rate from the year it is reached"),
+            *_limits("cohort_", "money", "the cohort value"),
+        ),
+    ),
+    "commutation": Table(
+        "Commutation columns of the period table that is valued",
+        (
+            *(*SERIES, YEAR, AGE, INTEREST),
+            _real("Dx", "discounted people", "lx, discounted by x years"),
+            _real("Nx", "discounted people", "The sum of Dx from this age on"),
+            _real("Cx", "discounted people", "dx, discounted by x + 1 years"),
+            _real("Mx", "discounted people", "The sum of Cx from this age on"),
         ),
     ),
 }
