@@ -14,3 +14,11 @@ exposure: *counts
 model: {method: lee_carter, fit: poisson}
 projection: {to: 2030, index: arima, cohorts: [1960, 1965]}
 bootstrap: {replicates: 1000, seed: 1}
+
+valuation:
+  interest: 0.04
+  year: 2025
+  ages: [45, 60, 65]
+  contracts:
+    - {product: annuity_due, from_age: 65, payments_per_year: 12}
+    - {product: insurance, term: 10, amount: 100000}

@@ -16,6 +16,15 @@ exposure: *counts
 closure: {method: kannisto, to: 105}
 life_table: {convention: constant_force}
 
+# Pensions in payment. The rate of interest is an example, not the study's.
+valuation:
+  interest: 0.04
+  populations: [old_age, disability]
+  ages: [60, 65, 70]
+  contracts:
+    - {product: annuity_due}
+    - {product: annuity_due, payments_per_year: 12}
+
 # Cubic splines for ln m, with the pooled top age fitted as one age. The study prints no knots:
 # these are the ones that give its rates.
 overrides:

@@ -9,7 +9,7 @@ from lifetab.findings import Findings
 from lifetab.pipeline.fit import Fitted
 from lifetab.pipeline.fit.fitted import Series
 from lifetab.pipeline.period import Closing, Period
-from lifetab.pipeline.project import expectancy
+from lifetab.pipeline.project import expectancy, values
 from lifetab.pipeline.project.cohorts import add_cohort_tables, last_year_of_cohorts
 from lifetab.pipeline.project.futures import Future, Projector
 from lifetab.pipeline.project.improvement import add_improvement
@@ -25,8 +25,13 @@ DEFAULT_HORIZON = 30
 def project(
     periods: dict[str, Period], fits: list[Fitted], study: Study, findings: Findings
 ) -> None:
-    """Adds every table that looks beyond the data."""
-    assert study.bootstrap
+    """Adds every table that looks beyond the data, and the actuarial values."""
+    if not (fits and study.bootstrap):
+        for population, period in periods.items():
+            if values.is_valued(population, study):
+                with located(population):
+                    values.add_static_values(period, study, findings.about(population=population))
+        return
     to, end = _horizons(periods, study)
     futures: dict[Series, Future] = {}
     for fit in fits:
@@ -39,6 +44,9 @@ def project(
             logger.info("%s, %s: tables to %d", population, sex, to)
             about = findings.about(population=population, sex=sex, stage="projection")
             _add_tables(surfaces[sex], own[sex], to, study, about)
+            if values.is_valued(population, study):
+                with located(population):
+                    values.add_cohort_values(period, surfaces[sex], study, to, about)
 
 
 def _horizons(periods: dict[str, Period], study: Study) -> tuple[int, int]:
@@ -58,6 +66,8 @@ def _horizons(periods: dict[str, Period], study: Study) -> tuple[int, int]:
         with located(population):
             if cohorts := study.projection.cohorts:
                 end = max(end, last_year_of_cohorts(cohorts, period.closing(first).ages, first))
+            if values.is_valued(population, study):
+                end = max(end, values.last_year_of_values(period, study, to))
     return to, end
 
 
