@@ -10,7 +10,8 @@ STRENGTHS = 10.0 ** np.arange(6, -1, -1)
 RIDGE = 1e-6
 """Holds the curve in place where there are too few counts to do so."""
 CHILDHOOD = 20.0
-"""Death rates are smoothed on the scale x + 20 ln x, on which their fall after birth is gentle."""
+"""Log rates are smoothed on the scale x + 20 ln min(x, 20). On it their fall after birth is gentle,
+and Gompertz's law for adults is a straight line."""
 
 
 def split(grid: Grid, exposure: Array | None = None) -> Grid:
@@ -25,7 +26,7 @@ def split(grid: Grid, exposure: Array | None = None) -> Grid:
         mid, groups = ages.mid[closed], grid.ages.closed
         member = (group[closed] == np.flatnonzero(groups)[:, None]).astype(float)
         offset = np.ones(values.shape) if exposure is None else exposure
-        scale = mid if exposure is None else mid + CHILDHOOD * np.log(mid)
+        scale = mid if exposure is None else mid + CHILDHOOD * np.log(np.minimum(mid, CHILDHOOD))
         known = ~grid.unknown[..., groups]
         if exposure is not None and ages.start[0] == 0 and grid.ages.width[0] == 1:
             known[..., 0] = False  # Infants' rate says little of the slope at ages 1-4.

@@ -63,7 +63,7 @@ class People:
             kind = settings.at or ("census" if settings.dates else stated[year])
             kind = kind or ("" if pd.isna(day) else "census")
             if kind == "census" and pd.notna(day):
-                times.append(year + (day.dayofyear - 1) / (365 + day.is_leap_year))
+                times.append(year + (day.day_of_year - 1) / (365 + day.is_leap_year))
             else:
                 times.append(year + (0.0 if kind == "january_1" else 0.5))
                 assumed += [year] * (kind in ("", "census"))

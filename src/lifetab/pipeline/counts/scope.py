@@ -19,7 +19,7 @@ APART = ["female", "male"]
 
 def choose_sexes(study: Study, *inputs: Input) -> list[str]:
     """The sexes asked for. `total` is built later from both, unless a file has only that."""
-    held = [set(each.rows["sex"].dropna()) for each in inputs]
+    held = [set(each.rows["sex"].dropna().unique()) for each in inputs]
     together = study.sexes == ["total"] and any("total" in sexes for sexes in held)
     wanted: list[str] = (
         APART if "total" in study.sexes else [sex for sex in APART if sex in study.sexes]
