@@ -55,7 +55,8 @@ def add_cohort_values(
     lives = []
     for age in _ages(study, ages):
         central, paths = surface.cohort(year - age, age)
-        lives.append(Life(age, qx[ages.start >= age], _yearly(central), paths and _yearly(paths)))
+        simulated = _yearly(paths) if paths else None
+        lives.append(Life(age, qx[ages.start >= age], _yearly(central), simulated))
     _add(lives, qx, ages, year, study, findings)
     lived = np.arange(year, min(surface.last_observed, year + len(lives[0].static)))
     if len(gaps := np.setdiff1d(lived, surface.observed_years)):

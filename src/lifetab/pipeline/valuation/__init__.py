@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from lifetab.arrays import Array
 from lifetab.counts import Ages
 from lifetab.errors import InputError, located
@@ -55,18 +53,18 @@ def add_values(lives: list[Life], ages: Ages, valuation: Valuation, findings: Fi
                 extended |= _outlasts_table(own, life, ages)
                 _add_contract(own, life, valuation, findings)
     if extended:
-        _warn_of_extension(ages, lives[0].static[-1], findings)
+        warn_of_extension(ages, lives[0].static[-1], findings)
 
 
 def add_commutation(
     qx: Array, ages: Ages, radix: float, valuation: Valuation, findings: Findings
-) -> None:
-    """Nothing for a table that stops too young, whose N and M are unknown."""
-    if not _stops_young(ages, qx):
-        columns = values.commutation(qx, valuation.interest, int(ages.start[0]), radix)
-        findings.add(
-            "commutation", age=ages.start, interest=valuation.interest, **columns._asdict()
-        )
+) -> bool:
+    """False, with no rows, for a table that stops too young for N and M to be known."""
+    if _stops_young(ages, qx):
+        return False
+    columns = values.commutation(qx, valuation.interest, int(ages.start[0]), radix)
+    findings.add("commutation", age=ages.start, interest=valuation.interest, **columns._asdict())
+    return True
 
 
 def _for_age(contract: Contract, age: int) -> Contract:
@@ -143,10 +141,10 @@ def _outlasts_table(contract: Contract, life: Life, ages: Ages) -> bool:
 
 def _stops_young(ages: Ages, qx: Array) -> bool:
     youngest = YOUNGEST_LAST_AGE if ages.closed[-1] else YOUNGEST_OPEN_GROUP
-    return bool(ages.start[-1] < youngest and not np.equal(qx[-1], 1))
+    return bool(ages.start[-1] < youngest and qx[-1] < 1)
 
 
-def _warn_of_extension(ages: Ages, q: float, findings: Findings) -> None:
+def warn_of_extension(ages: Ages, q: float, findings: Findings) -> None:
     last = ages.start[-1]
     if ages.closed[-1] or last < NEGLIGIBLE_OPEN_GROUP:
         findings.warn(

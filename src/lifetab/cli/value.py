@@ -1,0 +1,189 @@
+"""`lifetab value`: annuities, insurances and premiums on a release or a table file."""
+
+import logging
+import sys
+import tempfile
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from lifetab.cli.read import _option as option
+from lifetab.cli.read import _pairs as pairs
+from lifetab.errors import InputError, located
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from lifetab.findings import Findings
+    from lifetab.pipeline.valuation.finished import Series
+    from lifetab.study.valuation import Valuation
+
+Product = StrEnum("Product", "annuity_due annuity_immediate insurance endowment pure_endowment")
+Sex = StrEnum("Sex", "female male total")
+
+_CONTRACT = ("term", "deferral", "from_age", "payments_per_year", "amount", "premium_years")
+_READING = ("columns", "where", "quantity", "sheet", "encoding", "decimal", "m_means", "last_age")
+_PRODUCTS = f"{', '.join(Product)}. Repeat it. Default: annuity_due and insurance."
+
+
+def value(
+    context: typer.Context,
+    table: Annotated[Path, typer.Argument(help="A release's folder, or a file with a life table.")],
+    interest: Annotated[float, option("The effective yearly rate: 0.05 is 5%.", "RATE")],
+    age: Annotated[list[int] | None, option("Repeat it. Default: 25, 45, 65, 75.", "X")] = None,
+    product: Annotated[list[Product] | None, option(_PRODUCTS, "NAME")] = None,
+    term: Annotated[int | None, option("How long the benefit lasts, if not for life.", "N")] = None,
+    deferral: Annotated[int | None, option("Years before the benefit starts.", "N")] = None,
+    from_age: Annotated[int | None, option("The age at which it starts.", "X")] = None,
+    payments_per_year: Annotated[int | None, option("An annuity's; 12 is monthly.", "M")] = None,
+    amount: Annotated[float | None, option("Sum assured, or yearly annuity.", "MONEY")] = None,
+    premium_years: Annotated[int | None, option("How long a level premium is paid.", "N")] = None,
+    within_year: Annotated[str | None, option("uniform, constant_force, balducci.", "NAME")] = None,
+    year: Annotated[int | None, option("The year at whose start to value.", "YYYY")] = None,
+    sex: Annotated[Sex | None, option("female, male or total. Default: each.", "SEX")] = None,
+    population: Annotated[str | None, option("One of the table's populations.", "NAME")] = None,
+    cohort: Annotated[bool, typer.Option("--cohort", help="Fail without cohort values.")] = False,
+    commutation: Annotated[bool, typer.Option("--commutation", help="Print D, N, C, M.")] = False,
+    columns: Annotated[list[str] | None, option("Names a column. Repeat it.", "OURS=ITS")] = None,
+    where: Annotated[list[str] | None, option("Keeps rows. Repeat it.", "COLUMN=VALUE")] = None,
+    quantity: Annotated[str | None, option("What unnamed numbers are.", "qx|mx|lx")] = None,
+    sheet: Annotated[str | None, option("The sheet, or the XTbML table's number.", "NAME")] = None,
+    encoding: Annotated[str | None, option("Such as cp1252.", "NAME")] = None,
+    decimal: Annotated[str | None, option("The decimal mark.", "point|comma")] = None,
+    m_means: Annotated[str | None, option("What the sex M stands for.", "female|male")] = None,
+    last_age: Annotated[str | None, option("Whether it includes the older.", "open|closed")] = None,
+) -> None:
+    """Print net premiums as CSV, on the period table and along the cohort, side by side.
+
+    The options are the keys of a study's `valuation`; from --columns on, of `lifetab read`.
+    """
+    from lifetab.findings import Findings
+    from lifetab.pipeline.valuation.finished import commute_series, value_series
+    from lifetab.release.columns import TABLES
+
+    given = {key: one for key, one in context.params.items() if one not in (None, ())}
+    valuation, findings = _valuation(given), Findings()
+    if commutation and (extra := given.keys() & {"age", "product", *_CONTRACT} or cohort):
+        flag = _flag("cohort" if extra is True else min(extra))
+        raise InputError(f"{flag} does not go with --commutation. Leave one of them out.")
+    if table.is_dir():
+        tables, radix = _from_release(table, given)
+    else:
+        tables, radix = _from_file(table, given, findings), 100_000.0
+    with located(str(table)):
+        tables = _chosen(_chosen(tables, "population", population), "sex", sex)
+        for series in tables:
+            if commutation:
+                commute_series(series, valuation, radix, findings)
+            else:
+                value_series(series, valuation, findings)
+    name = "commutation" if commutation else "values"
+    rows = TABLES[name].frame(findings.tables[name])
+    if not commutation and (cohort or any(len(series.by_year) > 1 for series in tables)):
+        _explain_missing_cohorts(rows, tables, table, required=cohort)
+    for message in dict.fromkeys(row["message"] for row in findings.tables["warnings"]):
+        print(f"Warning: {message}", file=sys.stderr)
+    _print(rows)
+
+
+def _flag(key: object) -> str:
+    return "--" + {"ages": "age"}.get(str(key), str(key)).replace("_", "-")
+
+
+def _validated(section: Any, settings: dict[str, Any]) -> Any:
+    from pydantic import ValidationError
+
+    try:
+        return section(**settings)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        problem = fault["msg"].removeprefix("Value error, ")
+        for key in _CONTRACT:
+            problem = problem.replace(f"`{key}`", _flag(key))
+        place = f"{_flag(fault['loc'][0])}: " if fault["loc"] else ""
+        raise InputError(f"{place}{problem}.") from None
+
+
+def _valuation(given: dict[str, Any]) -> "Valuation":
+    from lifetab.study.valuation import Contract, Valuation
+
+    terms = {key: given[key] for key in _CONTRACT if key in given}
+    products = list(dict.fromkeys(given.get("product", ("annuity_due", "insurance"))))
+    contracts = []
+    for product in products:
+        beside_annuity = not product.startswith("annuity") and "annuity" in " ".join(products)
+        own = terms | {"payments_per_year": 1} if beside_annuity else terms
+        contracts.append(_validated(Contract, own | {"product": str(product)}))
+    settings = {key: given[key] for key in ("interest", "year", "within_year") if key in given}
+    return _validated(Valuation, settings | {"ages": given.get("age"), "contracts": contracts})
+
+
+def _from_release(folder: Path, given: dict[str, Any]) -> "tuple[list[Series], float]":
+    from lifetab.pipeline.valuation.finished import series_of_release
+    from lifetab.release.release import open_release, release_folder
+    from lifetab.release.sums import hash_faults
+
+    for key in given.keys() & _READING:
+        raise InputError(f"{_flag(key)} is for a table file, and {folder} is a folder. Omit it.")
+    folder = release_folder(folder)
+    for fault in hash_faults(folder, allow_added=True):
+        raise InputError(f"{folder}/{fault} Restore the release before valuing on it.")
+    release = open_release(folder)
+    simulated = " Its data are simulated." if release.provenance.get("simulated") else ""
+    print(f"Release {release.name} v{release.version}.{simulated}", file=sys.stderr)
+    return list(series_of_release(release.life_tables)), release.study["life_table"]["radix"]
+
+
+def _from_file(file: Path, given: dict[str, Any], findings: "Findings") -> "list[Series]":
+    from lifetab.pipeline.valuation.finished import series_of_file
+    from lifetab.study.files import DataFolder
+    from lifetab.study.reading import Source
+
+    if not file.is_file():
+        raise InputError(f"{file}: no such file or folder. Name a release or a table file.")
+    settings = {key: given[key] for key in _READING if key in given}
+    settings["columns"] = {k: v[-1] for k, v in pairs(given.get("columns"), "columns").items()}
+    settings["where"] = pairs(given.get("where"), "where")
+    source = _validated(Source, settings | {"path": str(file.absolute())})
+    logging.basicConfig(level=logging.INFO, format="%(message)s")  # What the reader assumed.
+    return list(series_of_file(source, DataFolder(Path()), given.get("population"), findings))
+
+
+def _chosen(tables: "list[Series]", key: str, wanted: str | None) -> "list[Series]":
+    if chosen := [one for one in tables if wanted in (None, getattr(one, key))]:
+        return chosen
+    held = ", ".join(dict.fromkeys(getattr(one, key) for one in tables))
+    raise InputError(
+        f'there is no {key} "{wanted}", only {held}. Correct {_flag(key)}, or omit it.'
+    )
+
+
+def _explain_missing_cohorts(
+    rows: "pd.DataFrame", tables: "list[Series]", path: Path, *, required: bool
+) -> None:
+    if (lacking := rows[rows["cohort"].isna()]).empty:
+        return
+    ages = ", ".join(map(str, sorted(set(lacking["age"]))))
+    last = max(max(series.by_year) for series in tables)
+    cure = "Set a shorter --term, or value in a study with `projection` and `valuation`."
+    reason = (
+        f"the cohort lives through years that have no table (the last is {last}), and none is "
+        f"made up. {cure}"
+        if last
+        else "the table states no years. Value on tables by age and year."
+    )
+    message = f"{path}: no cohort value at age {ages}: {reason}"
+    if required:
+        raise InputError(message)
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def _print(rows: "pd.DataFrame") -> None:
+    from lifetab.release.csv_files import write_csv
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "values.csv")
+        write_csv(rows.drop(columns=["cohort_lower", "cohort_upper"], errors="ignore"), path)
+        sys.stdout.buffer.write(path.read_bytes())

@@ -1,0 +1,134 @@
+"""A release's q as XTbML, the Society of Actuaries' format that valuation systems load."""
+
+import re
+import unicodedata
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+import numpy as np
+import pandas as pd
+
+from lifetab.release.release import Release
+
+NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+AXES = {"Age": '<ScaleType tc="3">Age', "Year": '<ScaleType tc="2">Ordinal Date'}
+POPULATION_MORTALITY = '<ContentType tc="84">Population Mortality</ContentType>'
+GENERATIONAL_MORTALITY = '<ContentType tc="3">Generational Mortality</ContentType>'
+
+Tables = dict[str, pd.Series | pd.DataFrame]
+"""By description: q by age, or by age and year."""
+
+
+def write_xtbml(release: Release, folder: Path) -> None:
+    """Tables in age groups get no file: a valuation system would take their q as yearly."""
+    tables = release.life_tables
+    stems = _file_stems(list(tables["population"].unique()))
+    for (population, sex), own in tables.groupby(["population", "sex"], sort=False):
+        if (own["n"].dropna() != 1).any():
+            continue
+        folder.mkdir(parents=True, exist_ok=True)
+        for part, what, content in _files(own):
+            name = f"{stems[str(population)]}_{sex}_{part}.xml"
+            lines = _document(release, name, str(population), str(sex), what, content)
+            # In ASCII, the file reads the same to a program that guesses its encoding.
+            (folder / name).write_bytes("\n".join(lines).encode("ascii", "xmlcharrefreplace"))
+
+
+def _file_stems(populations: list[str]) -> dict[str, str]:
+    """Safe on any file system, and numbered if two would otherwise be alike."""
+    plain = (unicodedata.normalize("NFKD", name).encode("ascii", "ignore") for name in populations)
+    stems = [re.sub(r"\W+", "-", name.decode()).strip("-")[:60] or "population" for name in plain]
+    if len({stem.lower() for stem in stems}) < len(stems):
+        stems = [f"{number}-{stem}" for number, stem in enumerate(stems, 1)]
+    return dict(zip(populations, stems, strict=True))
+
+
+def _files(rows: pd.DataFrame) -> Iterator[tuple[str, str, Tables]]:
+    """The end of each file's name, what it holds, and its tables."""
+    for basis, own in rows.groupby("basis", sort=False):
+        qx = own.pivot(index="age", columns="year", values="qx")
+        first, last = qx.columns[[0, -1]]
+        if basis == "cohort":
+            tables: Tables = {f"cohort born in {year}": qx[year].dropna() for year in qx}
+            yield "cohorts", f"cohorts born in {first}-{last}", tables
+            continue
+        if basis == "observed":
+            yield str(last), (what := f"period table of {last}"), {what: qx[last]}
+        if basis == "projected" or first < last:
+            yield str(basis), (what := f"{basis} period tables, {first}-{last}"), {what: qx}
+
+
+def _document(
+    release: Release, file: str, population: str, sex: str, what: str, tables: Tables
+) -> Iterator[str]:
+    provenance, edition = release.provenance, f"{release.name} v{release.version}"
+    mark = "SIMULATED DATA. " if provenance["simulated"] else ""
+    name = f"{mark}{edition}: {population}, {sex}, {what}"
+    credits = (
+        ", ".join(filter(None, (raw["source"], raw["licence"]))) for raw in provenance["raw"]
+    )
+    comments = (
+        f"{mark}One-year probabilities of death, central estimates. The last age is an open "
+        f"group, with q = 1. Made with lifetab {provenance['code']['version']}; the release's "
+        "report gives the method, the intervals and any warning."
+    )
+    # Nine digits keep clear of the numbers in the Society's own repository.
+    identity = 10**8 + zlib.crc32(f"{edition}/{file}".encode()) % (9 * 10**8)
+    yield '<?xml version="1.0" encoding="utf-8"?>\n<XTbML>\n  <ContentClassification>'
+    yield from (
+        f"    {element}"
+        for element in (
+            _element("TableIdentity", identity),
+            _element("ProviderDomain", "unknown"),
+            _element("ProviderName", release.study["title"]),
+            _element("TableReference", "; ".join(filter(None, [edition, *dict.fromkeys(credits)]))),
+            POPULATION_MORTALITY if what.startswith("period") else GENERATIONAL_MORTALITY,
+            _element("TableName", name),
+            _element("TableDescription", f"{name}. {release.study['title']}"),
+            _element("Comments", comments),
+            _element("KeyWord", "Aggregate"),
+        )
+    )
+    yield "  </ContentClassification>"
+    for description, qx in tables.items():
+        # Readers take the sex from this line, so it holds none of the user's words.
+        yield from _table(f"{mark}{sex.capitalize()}, {description}", qx)
+    yield "</XTbML>\n"
+
+
+def _table(description: str, qx: pd.Series | pd.DataFrame) -> Iterator[str]:
+    yield "  <Table>\n    <MetaData>\n      <ScalingFactor>0</ScalingFactor>"
+    yield '      <DataType tc="2">Floating Point</DataType>\n      <Nation tc="0">Unknown</Nation>'
+    yield f"      {_element('TableDescription', description)}"
+    for (axis, scale), labels in zip(AXES.items(), qx.axes, strict=False):
+        yield (
+            f'      <AxisDef id="{axis}">\n'
+            f"        {scale}</ScaleType>\n"
+            f"        <AxisName>{axis}</AxisName>\n"
+            f"        <MinScaleValue>{labels[0]}</MinScaleValue>\n"
+            f"        <MaxScaleValue>{labels[-1]}</MaxScaleValue>\n"
+            f"        <Increment>{np.gcd.reduce(np.diff(labels.to_numpy(int))) or 1}</Increment>\n"
+            "      </AxisDef>"
+        )
+    yield "    </MetaData>\n    <Values>"
+    labels = qx.axes[-1].tolist()
+    if qx.ndim == 1:
+        yield from _axis(labels, qx.tolist(), " " * 6)
+    else:
+        for age, row in zip(qx.index, qx.to_numpy().tolist(), strict=True):
+            yield from (f'      <Axis t="{age}">', *_axis(labels, row, " " * 8), "      </Axis>")
+    yield "    </Values>\n  </Table>"
+
+
+def _axis(labels: list[int], qx: list[float], indent: str) -> Iterator[str]:
+    yield f"{indent}<Axis>"
+    for label, q in zip(labels, qx, strict=True):
+        plain = repr(q) if q >= 1e-4 else np.format_float_positional(q, trim="0")
+        yield f'{indent}  <Y t="{label}">{plain}</Y>'
+    yield f"{indent}</Axis>"
+
+
+def _element(tag: str, text: object) -> str:
+    return f"<{tag}>{escape(NOT_XML.sub(' ', str(text)))}</{tag}>"

@@ -1,0 +1,26 @@
+"""`life_tables.xlsx`: the tables that people work with, in the study's language."""
+
+from datetime import datetime
+from pathlib import Path
+
+import xlsxwriter
+
+from lifetab.release.release import Release
+from lifetab.report.language import Language
+from lifetab.report.workbook.book import Book
+from lifetab.report.workbook.cover import fill_cover
+from lifetab.report.workbook.tables import add_tables
+
+CREATED = datetime(2000, 1, 1)
+"""The format demands a date, and the real one would change the bytes on every run."""
+
+
+def write_workbook(release: Release, path: Path) -> None:
+    say = Language(release.study["language"])
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(path, options) as workbook:
+        workbook.set_properties({"title": f"{release.name} v{release.version}", "created": CREATED})
+        book = Book(workbook, say, release)
+        cover = book.add_sheet(say("workbook.cover"))
+        add_tables(book, release)
+        fill_cover(book, cover, release)

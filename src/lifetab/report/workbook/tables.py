@@ -1,0 +1,90 @@
+"""The sheets of tables. Whole life tables are there for a few years, and q for every year."""
+
+import pandas as pd
+
+from lifetab.release.release import Release
+from lifetab.report.language import Language
+from lifetab.report.workbook.book import Book, Field
+
+WHOLE, RATE, YEARS, PEOPLE = "0", "0.000000", "0.00", "#,##0.00"
+MONEY = "[>=1000]#,##0.00;0.000000"
+NUMBER_FORMATS = {
+    **dict.fromkeys(("year", "age", "n", "deferral", "term"), WHOLE),
+    **dict.fromkeys(("payments_per_year", "premium_years"), WHOLE),
+    **dict.fromkeys(("mx", "qx", "qx_lower", "qx_upper"), RATE),
+    **dict.fromkeys(("ax", "ex", "ex_lower", "ex_upper"), YEARS),
+    **dict.fromkeys(("static", "cohort", "cohort_lower", "cohort_upper"), MONEY),
+    **dict.fromkeys(("lx", "dx", "nLx", "Tx", "Dx", "Nx", "Cx", "Mx"), MONEY),
+    "amount": PEOPLE,
+    "interest": "0.00#%",
+}
+LABEL_GROUPS = {"sex": "sex", "basis": "basis", "product": "product", "measure": "premium"}
+PENSION_AGE = 65
+
+
+def add_tables(book: Book, release: Release) -> None:
+    tables = release.life_tables
+    _add_list(book, "life_tables", _in_key_years(tables), frozen=5)
+    _add_list(book, "expectancy", _expectancies(tables), frozen=5)
+    if "abridged_tables" in release:
+        _add_list(book, "abridged_tables", _in_key_years(release["abridged_tables"]), frozen=5)
+    for name in ("values", "commutation"):
+        if name in release:
+            _add_list(book, name, release[name], frozen=4)
+    for (population, sex), own in tables.groupby(["population", "sex"], sort=False):
+        for is_cohort, rows in own.groupby(own["basis"] == "cohort"):
+            _add_qx(book, str(population), str(sex), rows, "cohorts" if is_cohort else "periods")
+
+
+def _in_key_years(tables: pd.DataFrame) -> pd.DataFrame:
+    """The last observed year, each projected year that ends in 0, and the last projected."""
+    last = tables.groupby(["population", "sex", "basis"])["year"].transform("max")
+    decades = (tables["basis"] == "projected") & (tables["year"] % 10 == 0)
+    return tables[(tables["basis"] != "cohort") & ((tables["year"] == last) | decades)]
+
+
+def _expectancies(tables: pd.DataFrame) -> pd.DataFrame:
+    first = tables.groupby(["population", "sex", "basis", "year"])["age"].transform("min")
+    rows = tables[(tables["age"] == first) | (tables["age"] == PENSION_AGE)]
+    return rows[["population", "sex", "basis", "year", "age", "ex", "ex_lower", "ex_upper"]]
+
+
+def _add_list(book: Book, name: str, rows: pd.DataFrame, *, frozen: int) -> None:
+    """Columns that are empty throughout are left out."""
+    say, title = book.say, book.say(f"workbook.{name}.title")
+    fields = [_field(say, str(key), column) for key, column in rows.items() if column.notna().any()]
+    note = say(f"workbook.{name}.note")
+    book.add_table(book.add_sheet(title), title, note, fields, frozen=frozen)
+
+
+def _field(say: Language, name: str, values: pd.Series) -> Field:
+    heading = say.label("workbook.column", name)
+    if number_format := NUMBER_FORMATS.get(name):
+        longest = max(len(f"{values.abs().max():,.2f}"), 10 if number_format == MONEY else 0)
+        longest = {WHOLE: 4, RATE: 8}.get(number_format, longest)
+    else:
+        if name in LABEL_GROUPS:
+            group = "sex" if name == "sex" else f"workbook.{LABEL_GROUPS[name]}"
+            values = values.map({code: say.label(group, code) for code in values.unique()})
+        longest = min(max(map(len, values.unique())), 40)
+    # A heading wraps between its words, and leaves room for the filter's button.
+    width = max(longest + 2, max(map(len, heading.split())) + 4, len(heading) / 2 + 4)
+    return Field(heading, values, number_format, width)
+
+
+def _add_qx(book: Book, population: str, sex: str, rows: pd.DataFrame, kind: str) -> None:
+    say, qx = book.say, rows.pivot(index="age", columns="year", values="qx")
+    projected = set(rows["year"][rows["basis"] == "projected"])
+    fields = [Field(say("word.age"), qx.index.to_series(), WHOLE, 7)]
+    notes = [say(f"workbook.{kind}.note", last=qx.index[-1])]
+    if (rows["n"].dropna() != 1).any():
+        fields.append(Field("n", rows.groupby("age")["n"].first(), WHOLE, 5))
+        notes.append(say("workbook.groups"))
+    if projected:
+        notes.append(say("workbook.shaded", first=min(projected)))
+    frozen = len(fields)
+    fields += [Field(int(year), qx[year], RATE, 10, year in projected) for year in qx]
+    whose = say.label("sex", sex)
+    sheet = book.add_sheet(f"{say(f'workbook.{kind}.sheet')} {population}", f" {whose}")
+    title = say(f"workbook.{kind}.title", population=population, sex=whose.lower())
+    book.add_table(sheet, title, " ".join(notes), fields, frozen=frozen)
