@@ -5,11 +5,12 @@ import sys
 
 import typer
 
-from lifetab.cli import read
+from lifetab.cli import read, value
 from lifetab.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(read.read)
+app.command()(value.value)
 
 
 @app.callback()
