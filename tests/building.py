@@ -1,15 +1,26 @@
 """Builds studies in this process, which is several times quicker than through Snakemake."""
 
+import shutil
+
 import yaml
 
 from lifetab import open_release
 from lifetab.pipeline.build.config import Config
 from lifetab.pipeline.build.plan import Plan
 from lifetab.pipeline.build.run import build
+from lifetab.study.files import DataFolder
 
 SIMULATED = {"path": "builtin:ecuador-simulated/simulated_counts.csv", "last_age": "closed"}
 SMALL = {"deaths": SIMULATED, "exposure": SIMULATED, "years": [2000, 2011]}
 """A quick study of simulated counts, to which a test adds its own keys."""
+
+
+def twins(folder, *names):
+    """The keys that give these populations the same simulated counts, from files in `folder`."""
+    for name in names:
+        shutil.copy(DataFolder(folder).place(SIMULATED["path"]), folder / f"{name}.csv")
+    source = SIMULATED | {"path": "{population}.csv"}
+    return {"populations": list(names), "deaths": source, "exposure": source}
 
 
 def write_study(folder, name="study", **keys):

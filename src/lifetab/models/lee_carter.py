@@ -23,7 +23,7 @@ def lee_carter(
     """Several series share one k, and their b then sum to 1 on average."""
     deaths, exposure = _side_by_side(panel.deaths), _side_by_side(panel.exposure)
     if fit == "svd":
-        ax, bx, kt = _by_svd(panel)
+        ax, bx, kt = _by_svd(_side_by_side(filled_log_rates(panel.deaths, panel.exposure)))
         converged = np.ones(kt.shape[:-1], dtype=bool)
     elif isinstance(start, LinearFit):
         guess = start.ax.ravel(), start.bx.ravel(), start.indices[0]
@@ -31,9 +31,8 @@ def lee_carter(
             LIKELIHOODS[fit], deaths, exposure, guess, REFIT_TOLERANCE
         )
     else:
-        ax, bx, kt, converged = newton.solve(
-            LIKELIHOODS[fit], deaths, exposure, _by_svd(panel), TOLERANCE
-        )
+        guess = _by_svd(_shrunk_log_rates(deaths, exposure))
+        ax, bx, kt, converged = newton.solve(LIKELIHOODS[fit], deaths, exposure, guess, TOLERANCE)
 
     series = len(panel.sexes)
     centre, scale = kt.mean(axis=-1, keepdims=True), bx.sum(axis=-1, keepdims=True) / series
@@ -47,8 +46,14 @@ def lee_carter(
     return result if match == "none" else _matched(result, panel, match)
 
 
-def _by_svd(panel: Panel) -> tuple[Array, Array, Array]:
-    log_rates = _side_by_side(filled_log_rates(panel.deaths, panel.exposure))
+def _shrunk_log_rates(deaths: Array, exposure: Array) -> Array:
+    """Each cell gets one more death at the rate of its age and year, so that none is empty."""
+    by_age = deaths.sum(axis=-2, keepdims=True) / exposure.sum(axis=-2, keepdims=True)
+    by_year = deaths.sum(axis=-1, keepdims=True) / (by_age * exposure).sum(axis=-1, keepdims=True)
+    return np.log((deaths + 1) / (exposure + 1 / (by_age * by_year).clip(1e-12)))
+
+
+def _by_svd(log_rates: Array) -> tuple[Array, Array, Array]:
     ax = log_rates.mean(axis=-2)
     bx, kt = principal_components(log_rates - ax[..., None, :], 1)
     return ax, bx[..., 0, :], kt[..., 0, :]
@@ -80,12 +85,13 @@ def _matched(fit: LinearFit, panel: Panel, match: str) -> LinearFit:
         return (figure(fit.log_rates(kt)) - target)[..., None, :]
 
     kt, step = fit.indices, np.full_like(fit.indices, 0.01)
-    previous = gap(kt - step)
+    previous, longest = gap(kt - step), 0.5 / np.abs(fit.bx).max(axis=(-3, -1))[..., None]
     for _ in range(30):
         current = gap(kt)
         solved = np.abs(current) < TOLERANCE
         if solved.all():
             break
         step = np.where(solved, 0, -current * step / np.where(solved, 1, current - previous))
+        step = step.clip(-longest, longest)
         kt, previous = kt + step, current
     return replace(fit, indices=kt, converged=fit.converged & solved.all(axis=(-2, -1)))

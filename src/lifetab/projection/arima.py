@@ -9,6 +9,8 @@ import numpy as np
 from lifetab.arrays import Array, IntArray, Mask
 from lifetab.projection import arma
 
+INDISTINCT = 0.5
+"""Maxima of the log-likelihood this close fit alike, and the one reached from white noise wins."""
 TRANSITORY_DECAY = 0.7
 EFFECTS = {
     "mean": lambda elapsed: np.ones_like(elapsed),
@@ -82,6 +84,13 @@ class Arima:
     def residuals(self) -> Array:
         return np.append(np.full(self.specification.order[1], np.nan), self.innovations)[None]
 
+    @property
+    def usable(self) -> bool:
+        """A root on the unit circle means a wrong d, and intervals that are far too narrow."""
+        ar, ma = arma.coefficients(self.free, self.specification.order[0])
+        inverse_roots = np.r_[np.roots([1, *-ar]), np.roots([1, *ma])]
+        return bool(self.converged and (np.abs(inverse_roots) < 0.99).all())
+
     def criterion(self, name: str) -> float:
         count, size = self.innovations.shape[-1], self.free.shape[-1] + self.effects.shape[-1] + 1
         correction = 2 * size * (size + 1) / (count - size - 1) if count > size + 1 else np.inf
@@ -142,8 +151,11 @@ def fit_arima(
     starts /= 1 + np.r_[np.arange(p), np.arange(q)]
     differenced = np.tile(specification.differences @ index, (len(starts), 1))
     tries = _estimate(specification, differenced, starts, 1e-11)
-    best = np.round(tries.log_likelihood, 5).argmax()
-    return Arima(specification, *(values[best] for values in list(vars(tries).values())[1:]))
+    climbs = zip(*list(vars(tries).values())[1:], strict=True)
+    models = [Arima(specification, *climb) for climb in climbs]
+    models = [model for model in models if model.usable] or models
+    highest = max(float(model.log_likelihood) for model in models)
+    return next(model for model in models if model.log_likelihood >= highest - INDISTINCT)
 
 
 def _estimate(
@@ -162,5 +174,7 @@ def _estimate(
     effects, innovations, log_determinant = specification.regress(free, differenced)
     squares = (innovations**2).sum(axis=-1) + 1e-300
     log_likelihood = -(count * (np.log(2 * np.pi * squares / count) + 1) + log_determinant) / 2
+    # Differences across a gap are divided by its length, which scales their density.
+    log_likelihood += np.log(specification.differences.diagonal(specification.order[1])).sum()
     variance = squares / (count - free.shape[-1] - effects.shape[-1])
     return Arima(specification, free, effects, variance, innovations, log_likelihood, converged)

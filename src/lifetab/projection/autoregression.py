@@ -10,13 +10,24 @@ from lifetab.projection.arma import from_partial_autocorrelations
 from lifetab.projection.process import last_values, on_every_year
 
 MAX_ORDER = 3
-MAX_PERSISTENCE = 0.98
-"""So that an index that should die away does, with a half-life of at most 34 years."""
+
+
+@dataclass(frozen=True)
+class Bounds:
+    order: int
+    persistence: float
+    """On each partial autocorrelation, so that an index that should die away does."""
+
+
+BY_AGE = Bounds(MAX_ORDER, 0.98)
+BY_SERIES = Bounds(1, 0.95)
+"""Li and Lee's AR(1). Under 1% of a series' own index is left after a century."""
 
 
 @dataclass(frozen=True, eq=False)
 class Autoregressions:
     years: IntArray
+    bounds: Bounds
     start: Array
     """The first values of the observed history, from which simulated ones set out."""
     orders: IntArray
@@ -33,7 +44,7 @@ class Autoregressions:
 
     def reestimated(self, shocks: Array) -> Self:
         history = self._run(self.start, shocks)[..., self.years - self.years[0]]
-        partial, errors = _burg(on_every_year(history, self.years))
+        partial, errors = _burg(on_every_year(history, self.years), self.bounds.persistence)
         coefficients, variance, _ = _at_orders(partial, errors, self.orders)
         return replace(self, coefficients=coefficients, variance=variance)
 
@@ -45,19 +56,21 @@ class Autoregressions:
         return np.stack(recent[MAX_ORDER:], axis=-1)
 
 
-def fit_autoregressions(indices: Array, years: IntArray) -> Autoregressions:
-    partial, errors = _burg(on_every_year(indices, years))
+def fit_autoregressions(
+    indices: Array, years: IntArray, bounds: Bounds = BY_AGE
+) -> Autoregressions:
+    partial, errors = _burg(on_every_year(indices, years), bounds.persistence)
     count, lags = len(years), np.arange(MAX_ORDER + 1)
     log_variance = np.cumsum(np.log1p(-(np.insert(partial, 0, 0, axis=-1) ** 2)), axis=-1)
     bic = np.where(5 * lags <= count, count * log_variance + lags * np.log(count), np.inf)
-    orders = bic.argmin(axis=-1)
+    orders = bic[:, : bounds.order + 1].argmin(axis=-1)
     coefficients, variance, residuals = _at_orders(partial, errors, orders)
     start = np.repeat(indices[:, :1], MAX_ORDER, axis=-1)
     residuals = residuals[:, years - years[0]]
-    return Autoregressions(years, start, orders, coefficients, variance, residuals)
+    return Autoregressions(years, bounds, start, orders, coefficients, variance, residuals)
 
 
-def _burg(values: Array) -> tuple[Array, Array]:
+def _burg(values: Array, persistence: float) -> tuple[Array, Array]:
     """Burg's partial autocorrelations (..., lag), which are always stationary, and the prediction
     errors (..., order, year) of each order. Pairs that span a gap are left out."""
     forward = backward = values
@@ -66,7 +79,7 @@ def _burg(values: Array) -> tuple[Array, Array]:
         backward = np.insert(backward[..., :-1], 0, np.nan, axis=-1)
         power = np.nansum(forward**2 + backward**2, axis=-1, keepdims=True) + 1e-300
         reflection = 2 * np.nansum(forward * backward, axis=-1, keepdims=True) / power
-        reflection = reflection.clip(-MAX_PERSISTENCE, MAX_PERSISTENCE)
+        reflection = reflection.clip(-persistence, persistence)
         forward, backward = forward - reflection * backward, backward - reflection * forward
         partial.append(reflection)
         errors.append(forward)

@@ -47,15 +47,10 @@ def candidates(
     ]
 
 
-def is_usable(model: Arima) -> bool:
-    """A root on the unit circle means a wrong d, and intervals that are far too narrow."""
-    ar, ma = arma.coefficients(model.free, model.specification.order[0])
-    inverse_roots = np.r_[np.roots([1, *-ar]), np.roots([1, *ma])]
-    return bool(model.converged and (np.abs(inverse_roots) < 0.99).all())
-
-
 def best(models: list[Arima], criterion: str) -> Arima:
-    return min(filter(is_usable, models), key=lambda model: model.criterion(criterion))
+    return min(
+        (model for model in models if model.usable), key=lambda model: model.criterion(criterion)
+    )
 
 
 def find_outliers(index: Array, model: Arima) -> tuple[Regressor, ...]:

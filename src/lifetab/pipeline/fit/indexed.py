@@ -27,6 +27,7 @@ from lifetab.study.forecast import Factor, IndexModel
 from lifetab.study.study import Study
 
 TRIAL_YEARS = 5
+LEAST_EXPLAINED = 0.5
 
 
 def index_forecast(
@@ -162,6 +163,8 @@ def _report(
         findings.measure("deviance", np.nansum(deviance[i] ** 2))
         findings.measure("dispersion", scatter)
         findings.measure("variance_explained", explained[i])
+        if explained[i] < LEAST_EXPLAINED:
+            findings.warn(notice("weak_common_trend"))
         year, age = np.nonzero(crude.exposure[i] > 0)
         findings.add(
             "residuals",

@@ -72,10 +72,17 @@ TEXTS = {
         "The data lack {years}, so the cohort tables interpolate the rates of those years.",
         "Faltan los datos de {years}, por lo que las tablas de cohorte interpolan sus tasas.",
     ),
-    "cohorts_start_late": (
-        "The data begin in {year}, so the tables of the cohorts {cohorts} start at their age then.",
-        "Los datos empiezan en {year}, por lo que las tablas de las cohortes {cohorts} parten de "
-        "su edad en ese año.",
+    "weak_common_trend": (
+        "The model explains less than half of how ln m varied over time, so the ages share no "
+        "clear trend. Give more years, or consider `model: {{method: recommended}}`.",
+        "El modelo explica menos de la mitad de la variación de ln m en el tiempo: las edades no "
+        "comparten una tendencia clara. Dé más años, o considere `model: {{method: recommended}}`.",
+    ),
+    "expectancy_falls": (
+        "Projected life expectancy falls by {years:.1f} years up to {year}, because mortality rose "
+        "in the data. That lowers the cost of pensions: check that the rise can last.",
+        "La esperanza de vida proyectada cae {years:.1f} años hasta {year}, porque la mortalidad "
+        "subió en los datos. Eso abarata las pensiones: revise que el aumento pueda durar.",
     ),
     "rates_rise": (
         "The projection more than doubles the rates at ages {ages} by {year}, because they rose "

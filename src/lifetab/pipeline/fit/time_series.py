@@ -9,7 +9,7 @@ from lifetab.models.fit import Fit
 from lifetab.pipeline.fit.notices import notice
 from lifetab.projection import identification
 from lifetab.projection.arima import Arima, Regressor, fit_arima
-from lifetab.projection.autoregression import fit_autoregressions
+from lifetab.projection.autoregression import BY_AGE, BY_SERIES, fit_autoregressions
 from lifetab.projection.index_forecast import labelled
 from lifetab.projection.process import Process
 from lifetab.projection.vari import fit_vari
@@ -41,7 +41,8 @@ def time_series(
             _arima(index, years, name, name == fit.trends[0], settings, about)
             for name, index in zip(fit.trends, trends, strict=True)
         ]
-    return [*processes, fit_autoregressions(rest, years)] if len(rest) else processes
+    bounds = BY_SERIES if len(about) > 1 else BY_AGE
+    return [*processes, fit_autoregressions(rest, years, bounds)] if len(rest) else processes
 
 
 def _arima(
@@ -78,7 +79,7 @@ def _arima(
                 **dict(zip("pdq", candidate.specification.order, strict=True)),
                 log_likelihood=float(candidate.log_likelihood),
                 **{key: candidate.criterion(key) for key in ("aic", "aicc", "bic")},
-                usable=identification.is_usable(candidate),
+                usable=candidate.usable,
                 chosen=candidate is model,
             )
     return model

@@ -32,8 +32,6 @@ def add_cohort_tables(surface: Surface, cohorts: tuple[int, int], findings: Find
     for born in births:
         tables = surface.cohort(born, first_year - born)
         add_life_table(findings, "cohort", born, *tables, abridged=surface.settings.abridged)
-    if (late := births + start[0] < first_year).any():
-        findings.warn(notice("cohorts_start_late", cohorts=spans(births[late]), year=first_year))
     lived = np.arange(max(births[0] + start[0], first_year), surface.last_observed)
     if len(gaps := np.setdiff1d(lived[lived <= births[-1] + start[-1]], surface.observed_years)):
         findings.warn(notice("cohorts_cross_gap", years=spans(gaps)))
