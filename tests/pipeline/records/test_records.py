@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from typer.testing import CliRunner
 
+from lifetab.cli import app
 from lifetab.errors import InputError
 from lifetab.findings import Findings
 from lifetab.home import HOME
@@ -185,3 +187,25 @@ def test_actual_over_expected_is_a_sum_by_hand(tmp_path):
 def test_a_window_that_cannot_be_meant_is_refused(tmp_path, settings, message):
     with pytest.raises(InputError, match=message):
         run(tmp_path, SOUND, **settings)
+
+
+def test_an_exit_that_is_not_recognised_and_a_misspelt_group_are_warned_of(tmp_path):
+    lines = [f"F,1950-01-01,2015-01-01,2015-06-01,,{group}\n" for group in ("Old age", "Old aeg")]
+    (tmp_path / "a.csv").write_text("sex,birth,entry,left_on,death,group\n" + "".join(lines))
+    settings = {"years": (2015, 2015), "populations": ["old_age"]}
+    assert codes(run(tmp_path, **settings)[1]) == {"no_exits", "other_groups"}
+    records = {"columns": {"exit": "left_on"}, "groups": {"Old aeg": "old_age"}}
+    cells, tables = run(tmp_path, records=records, **settings)
+    assert (cells["exposure"].sum(), codes(tables)) == (pytest.approx(2 * 151 / 365), set())
+
+
+def test_lifetab_read_prints_counts_and_no_record(tmp_path):
+    run(tmp_path, [*SOUND, *FAULTY, "ZX993,F,1950-01-01,2015-01-01,,"], years=(2015, 2015))
+    printed = CliRunner().invoke(app, ["read", str(tmp_path / "a.csv")], catch_exceptions=False)
+    assert printed.stdout.splitlines() == [
+        "sex,year,age,n,value,quantity",
+        "female,2015,65,1,0,deaths",
+        "female,2015,65,1,41,exposure",
+    ]
+    assert "1 exit_before_entry (exit, first in row 42)" in printed.stderr
+    assert "ZX99" not in printed.stderr

@@ -132,8 +132,9 @@ def test_a_workbook_that_converted_only_some_dates_is_refused(tmp_path):
         read(tmp_path, (tmp_path / "a.xlsx").read_bytes())
 
 
-def test_decimal_years_may_have_a_comma(tmp_path):
-    rows = read(tmp_path, "sex;birth;entry;death\nF;1950,25;2012;2015,5\n")
+@pytest.mark.parametrize("birth", ["1950,25", "1.950,25", "1\u202f950.25", "1.95025e+03"])
+def test_decimal_years_read_in_any_spelling_of_numbers(tmp_path, birth):
+    rows = read(tmp_path, f"sex;birth;entry;death\nF;{birth};2012;2015,5\n")
     assert [time[0] / YEAR for time in (rows.birth, rows.entry, rows.death)] == [
         1950.25,
         2012,

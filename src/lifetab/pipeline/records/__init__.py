@@ -13,7 +13,7 @@ from lifetab.exposure.records.experience import Experience, experience
 from lifetab.exposure.records.tally import half_year_shift
 from lifetab.findings import Findings
 from lifetab.pipeline.records import faults
-from lifetab.pipeline.records.notices import notices
+from lifetab.pipeline.records.notices import notices, other_groups
 from lifetab.sources.reading import Reading
 from lifetab.sources.records import clock
 from lifetab.sources.records.read import Register, read_register
@@ -38,6 +38,8 @@ def read_records(study: Study, data: DataFolder, findings: Findings, private: Pa
     reading = _reading(found, register, records)
     faults.report(found, findings)
     findings.warn(*reading.notices)
+    if study.populations:
+        findings.warn(*other_groups(found, register.groups, study.populations))
     if records.standard:
         from lifetab.pipeline.records.standard import compare
 
@@ -118,5 +120,5 @@ def _reading(found: Experience, register: Register, records: Records) -> Reading
         absent_is_zero=True,
         filtered={("deaths", why): float(n) for why, n in found.deaths_left_out.items() if n},
         assumed=register.assumed,
-        notices=list(notices(found, records)),
+        notices=list(notices(found, register, records)),
     )

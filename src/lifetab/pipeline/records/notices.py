@@ -8,6 +8,8 @@ from lifetab.exposure.records.experience import Experience
 from lifetab.exposure.records.faults import AFTER_DEATH, NO_LENGTH
 from lifetab.findings import Notice
 from lifetab.pipeline.period.notices import spans
+from lifetab.sources.labels import fold
+from lifetab.sources.records.read import Register
 from lifetab.study.records import Records
 
 UNLIKELY_DEATHS = 15
@@ -27,6 +29,18 @@ TEXTS = {
         "{deaths:,} defunciones del período ({share:.0%}) quedan fuera de todo tramo y no se "
         "cuentan. Si las personas salen de los registros poco antes de morir, las tasas son "
         "demasiado bajas.",
+    ),
+    "no_exits": (
+        "The records have no date of exit, so spells end only at death. If they do have one, name "
+        "it in `columns`, or the rates are too low.",
+        "Los registros no tienen fecha de salida, y los tramos solo terminan con la muerte. Si la "
+        "tienen, indíquela en `columns`, o las tasas serán demasiado bajas.",
+    ),
+    "other_groups": (
+        "{count} group(s) in the records, with {share:.1%} of the exposure, are not among "
+        "`populations`. `lifetab read` shows their names, and `groups` joins other spellings.",
+        "{count} grupo(s) de los registros, con el {share:.1%} de la exposición, no están en "
+        "`populations`. `lifetab read` muestra sus nombres, y `groups` une grafías distintas.",
     ),
     "one_day_gaps": (
         "{count:,} spells start the day after the last one ends. If the day of exit is a day of "
@@ -64,7 +78,20 @@ def notice(code: str, **facts: object) -> Notice:
     return Notice(code, *(text.format(**facts) for text in TEXTS[code]))
 
 
-def notices(found: Experience, records: Records) -> Iterator[Notice]:
+def other_groups(found: Experience, groups: list[str], populations: list[str]) -> Iterator[Notice]:
+    """Their names stay out of the release, like all other text of the files."""
+    wanted = {fold(name) for name in populations}
+    lived = found.exposure.sum(axis=(1, 2, 3))
+    others = [
+        own for name, own in zip(groups, lived, strict=False) if own and fold(name) not in wanted
+    ]
+    if others:
+        yield notice("other_groups", count=len(others), share=sum(others) / lived.sum())
+
+
+def notices(found: Experience, register: Register, records: Records) -> Iterator[Notice]:
+    if register.lacks_exits:
+        yield notice("no_exits")
     if (found.faults != NO_LENGTH).any():
         yield notice(
             "faulty_records",

@@ -1,6 +1,7 @@
 """Dates in their usual spellings. Day and month are never swapped by guess."""
 
 import re
+import unicodedata
 from calendar import isleap
 from collections import Counter
 from contextlib import suppress
@@ -40,7 +41,8 @@ _MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES.split(), 1) for name i
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*$")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ]+(\d\d?)[-/. ]+(\d\d?)|(\d\d)(\d\d)(?:\.0)?)")
 YEAR_LAST = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4})")
-_DECIMAL = re.compile(r"([12])[., ]?(\d{3})(?:[.,](\d*))?")
+_DECIMAL = re.compile(r"([12])[., ']?(\d{3})(?:[.,](\d*))?")
+_EXPONENT = re.compile(r"([12])[.,](\d+)e\+?0*3")
 _SERIAL = re.compile(r"(\d{2,5})(?:[.,]\d+)?")
 _EXCEL_ORIGIN = date(1899, 12, 30)
 _REMEMBERED = 200_000
@@ -48,9 +50,9 @@ _SAMPLE = 200
 
 
 def are_decimal_years(births: pa.Array) -> bool:
-    texts = (text.strip() for text in births.drop_null()[:_SAMPLE].cast(pa.string()).to_pylist())
+    texts = (_plain(text) for text in births.drop_null()[:_SAMPLE].cast(pa.string()).to_pylist())
     sample = [text for text in texts if text[:1].isdigit()]
-    return 2 * sum(bool(_DECIMAL.fullmatch(text)) for text in sample) > len(sample)
+    return 2 * sum(_decimal_year(text) != UNREADABLE for text in sample) > len(sample)
 
 
 class DateReader:
@@ -105,7 +107,7 @@ class DateReader:
         index = pc.index_in(cells, texts)
         if index.null_count:
             new = cells.filter(index.is_null()).unique()
-            parsed = [self._parse(text.strip().lower(), column) for text in new.to_pylist()]
+            parsed = [self._parse(_plain(text), column) for text in new.to_pylist()]
             index = index.fill_null(pc.add(pc.index_in(cells, new), len(texts)).cast(index.type))
             texts, ticks = pa.concat_arrays([texts, new]), np.append(ticks, parsed)
             self._known[column] = (texts, ticks) if len(texts) < _REMEMBERED else nothing
@@ -142,6 +144,10 @@ class DateReader:
         return year, month, day
 
 
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip().lower()
+
+
 def _ticks(day: date) -> int:
     if not clock.FIRST_YEAR <= day.year <= clock.LAST_YEAR:
         return NEVER if day.year in _OPEN_YEARS else UNREADABLE
@@ -150,6 +156,8 @@ def _ticks(day: date) -> int:
 
 
 def _decimal_year(text: str) -> int:
+    if short := _EXPONENT.fullmatch(text):
+        text = f"{short[1]}{short[2][:3]:0<3}.{short[2][3:]}"
     if not (found := _DECIMAL.fullmatch(text)):
         return NEVER if text == "9999" else UNREADABLE
     year = float(f"{found[1]}{found[2]}.{found[3] or 0}")

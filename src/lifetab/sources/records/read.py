@@ -36,6 +36,8 @@ class Register:
     groups: list[str] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
+    lacks_exits: bool = False
+    """Whether some sheet of spells has no column for the exit."""
     traits: dict[str, bool] = field(default_factory=dict)
     """What every sheet must have in common with the first."""
 
@@ -69,6 +71,7 @@ class Register:
             days.settle(part, flags=flags)
         self.parts += parsed.with_meanings(sexes, groups)
         self.sheets.append(sheet.name)
+        self.lacks_exits |= not header.months and "exit" not in header.columns
         self.assumed += [f"{sheet.name}: {line}" for line in _understood(parsed, sexes, flags)]
 
     def _parse(self, sheet: Sheet, header: Header) -> Parsed:
@@ -153,8 +156,6 @@ def _understood(parsed: Parsed, sexes: list[int], flags: bool) -> Iterator[str]:
     if header.months:
         first, last = (header.names[header.months[end]] for end in (0, -1))
         yield f"{first} to {last} hold {'1 for a whole month' if flags else 'days out of 30'}"
-    elif "exit" not in header.columns:
-        yield "there is no date of exit, so spells end only at death"
     if parsed.dates.decimal:
         yield "dates are decimal years, in which 1950 is 1 January 1950"
     elif parsed.dates.evidence:
