@@ -1,0 +1,59 @@
+"""report.html: one page that needs no network, made from a release alone."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from lifetab.release.release import Release
+from lifetab.report.blocks import Blocks, Section
+from lifetab.report.render import render
+from lifetab.report.sections.backtest import backtest
+from lifetab.report.sections.clusters import clusters
+from lifetab.report.sections.cohorts import cohorts
+from lifetab.report.sections.data import data
+from lifetab.report.sections.graduation import graduation
+from lifetab.report.sections.methods import methods
+from lifetab.report.sections.model import model
+from lifetab.report.sections.projection import projection
+from lifetab.report.sections.provenance import changes, provenance
+from lifetab.report.sections.reference import reference
+from lifetab.report.sections.summary import anchor_of, overview, summary
+from lifetab.report.sections.tables import tables
+from lifetab.report.sections.values import values
+from lifetab.report.sections.warnings import warnings
+from lifetab.report.view import View
+
+Maker = Callable[[View], Blocks]
+
+OPENING = (summary, warnings, overview)
+BY_POPULATION = (
+    *(tables, values, data, graduation, model),
+    *(projection, cohorts, reference, backtest),
+)
+CLOSING = (clusters, methods, provenance, changes)
+
+
+def write_report(release: Release, path: Path) -> None:
+    view = View.of(release)
+    page = render("page.html", view=view, say=view.say, sections=outline(view))
+    path.write_bytes(page)
+
+
+def outline(view: View) -> list[Section]:
+    """Several populations get a chapter each."""
+    if len(view.populations) == 1:
+        middle = _sections(view.populations[0], BY_POPULATION)
+    else:
+        middle = [_chapter(part, anchor_of(view, part)) for part in view.populations]
+    return [*_sections(view, OPENING), *middle, *_sections(view, CLOSING)]
+
+
+def _chapter(part: View, anchor: str) -> Section:
+    return Section(anchor, part.name, parts=_sections(part, BY_POPULATION, f"{anchor}-"))
+
+
+def _sections(view: View, makers: tuple[Maker, ...], prefix: str = "") -> list[Section]:
+    return [
+        Section(prefix + maker.__name__, view.say(f"section.{maker.__name__}"), blocks)
+        for maker in makers
+        if (blocks := list(maker(view)))
+    ]

@@ -1,0 +1,86 @@
+"""Axes, styles and cells that several sections share."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from lifetab.report.blocks import Cell
+from lifetab.report.charts.axes import Axis
+from lifetab.report.charts.marks import (
+    BLUE,
+    DASHED,
+    DOTTED,
+    GREEN,
+    INK,
+    VERMILION,
+    Band,
+    Mark,
+    Style,
+)
+from lifetab.report.charts.panel import Panel, on_one_scale
+from lifetab.report.language import Language
+from lifetab.report.view import Rows, View
+
+SEX_STYLES = {
+    "female": Style(VERMILION),
+    "male": Style(BLUE, DASHED),
+    "total": Style(GREEN, DOTTED),
+}
+OBSERVED = Style(INK, width=3.2)
+
+
+def age_axis(say: Language) -> Axis:
+    return Axis(say("word.age"), whole=True)
+
+
+def year_axis(say: Language) -> Axis:
+    return Axis(say("word.year"), whole=True)
+
+
+def sex_style(say: Language, sex: str) -> Style:
+    return replace(SEX_STYLES[sex], label=say.label("sex", sex))
+
+
+def panels_by_sex(
+    view: View, rows: Rows, x: Axis, y: Axis, marks: Callable[[Rows], list[Mark]]
+) -> list[Panel]:
+    parts = rows.by("sex").items()
+    return on_one_scale([Panel(view.sex(sex), x, y, marks(own)) for sex, own in parts])
+
+
+def interval_band(say: Language, x: object, rows: Rows, of: str, colour: str = BLUE) -> list[Mark]:
+    """The 95% limits of the column `of`, if it has any."""
+    lower, upper = rows[f"{of}_lower"], rows[f"{of}_upper"]
+    style = Style(colour, opacity=0.22, label=say("word.interval", level=say.percent(0.95)))
+    return [Band(x, lower, upper, style)] if any(map(math.isfinite, lower)) else []  # type: ignore[arg-type]
+
+
+def with_interval(
+    say: Language, value: float, lower: float, upper: float, decimals: int = 2
+) -> Cell:
+    low, high = say.number(lower, decimals), say.number(upper, decimals)
+    limits = say("word.range", low=low, high=high) if math.isfinite(lower) else ""
+    return Cell(say.number(value, decimals), limits)
+
+
+def expectancy_cell(say: Language, rows: Rows, **equal: object) -> Cell:
+    found = rows.where(**equal)
+    return with_interval(say, found.one("ex"), found.one("ex_lower"), found.one("ex_upper"))
+
+
+def expectancy_at(say: Language, age: float) -> str:
+    return say("word.expectancy_at", age=int(age)) if age else say("word.expectancy_at_birth")
+
+
+def age_group(age: float, width: float) -> str:
+    if not math.isfinite(width):
+        return f"{age:.0f}+"
+    return f"{age:.0f}" if width == 1 else f"{age:.0f}\N{EN DASH}{age + width - 1:.0f}"
+
+
+def span(first: float, last: float) -> str:
+    return age_group(first, last - first + 1)
+
+
+def p_value(say: Language, p: float) -> Cell:
+    return Cell("<\N{NO-BREAK SPACE}0.001" if p < 0.001 else say.number(p, 3), strong=p < 0.05)

@@ -1,0 +1,106 @@
+"""The deaths and exposure that were used, and the account that leads to them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lifetab.report.blocks import Blocks, Cell, Figure, Paragraph, Row, Table
+from lifetab.report.charts.axes import Axis
+from lifetab.report.charts.marks import Line
+from lifetab.report.charts.panel import Panel
+from lifetab.report.language import MISSING
+from lifetab.report.sections.common import age_axis, age_group, sex_style, span, year_axis
+from lifetab.report.view import Rows, View
+
+
+def data(view: View) -> Blocks:
+    say, counts = view.say, view["counts"]
+    if view.study.rates:
+        yield Paragraph(say("data.finished", ages=_ages(counts), years=_years(view)))
+        return
+    if len(counts.distinct("sex")) > 2:
+        counts = counts.take(counts["sex"] != "total")
+    deaths, exposure = (say.number(np.nansum(counts[name])) for name in ("deaths", "exposure"))
+    facts = {"ages": _ages(counts), "years": _years(view), "deaths": deaths, "exposure": exposure}
+    yield Paragraph(say("data.extent", **facts))
+    yield Figure(say("data.title"), list(_panels(view, counts)), say("data.reading"))
+    if view["ledger"]:
+        yield _ledger(view)
+    yield from _heaping(view)
+
+
+def _ages(counts: Rows) -> str:
+    ages, last = counts["age"], counts.where(age=counts["age"].max())
+    width = last.one("n")
+    oldest = age_group(ages.max() + width - 1, 1) if width > 0 else age_group(ages.max(), width)
+    return f"{ages.min():.0f}\N{EN DASH}{oldest}"
+
+
+def _years(view: View) -> str:
+    first = view["diagnostics"].where(name="first_year")["value"]
+    return span(np.append(first, view["counts"]["year"]).min(), view.last_year)
+
+
+def _panels(view: View, counts: Rows) -> Iterator[Panel]:
+    say, period, by_sex = view.say, view.period(view.last_year), counts.by("sex")
+    for name in ("deaths", "exposure"):
+        lines = []
+        for sex, rows in by_sex.items():
+            last = rows.where(year=view.last_year)
+            lines.append(Line(last.middle_age, last[name] / last["n"], sex_style(say, sex)))
+        y = Axis(say(f"data.{name}_axis"), reach=(0,))
+        yield Panel(say(f"data.{name}_by_age", period=period), age_axis(say), y, lines)
+    if len(counts.distinct("year")) > 1:
+        lines = []
+        for sex, rows in by_sex.items():
+            years, which = np.unique(rows["year"], return_inverse=True)
+            totals = Rows({"year": years, "sum": np.bincount(which, np.nan_to_num(rows["deaths"]))})
+            lines.append(Line(*totals.by_year("sum"), sex_style(say, sex)))
+        y = Axis(say("word.deaths"), reach=(0,))
+        yield Panel(say("data.deaths_by_year"), year_axis(say), y, lines)
+
+
+def _ledger(view: View) -> Table:
+    """Deaths that a reader left out before telling the sexes apart are in the total alone."""
+    say, ledger = view.say, view["ledger"]
+    ledger = ledger.take(ledger["reason"] != "rounding")
+    order = ("female", "male", "unknown", "total")
+    sexes = [sex for sex in order if sex in ledger.distinct("sex")]
+    with_total = len(ledger.distinct("sex")) > 1
+    rows: list[Row] = []
+    for step, lines in ledger.by("step").items():
+        for reason, own in lines.by("reason").items():
+            amounts = own.lookup("sex", "deaths")
+            values = [amounts.get(sex, np.nan) for sex in sexes] + [
+                own["deaths"].sum()
+            ] * with_total
+            change = step not in ("read", "used")
+            numbers = (
+                say.number(value, signed=change and round(np.nan_to_num(value)) != 0)
+                for value in values
+            )
+            texts = (say.label("ledger", reason), *numbers)
+            rows.append([Cell(text, strong=not change) for text in texts])
+    head = ["", *(say.label("ledger_sex", sex) for sex in sexes), *[say("word.all")] * with_total]
+    note = say("data.ledger_note") + (" " + say("data.ledger_any")) * ("any" in ledger["sex"])
+    return Table(say("data.ledger"), head, rows, note)
+
+
+def _heaping(view: View) -> Blocks:
+    say, rows = view.say, []
+    measures = view["diagnostics"].where(stage="exposure")
+    for key in ("deaths", "exposure", "population"):
+        for sex, whipple in measures.where(name=f"whipple_{key}").by("sex").items():
+            myers = measures.where(name=f"myers_{key}", sex=sex)
+            cells = [_worst(view, index) for index in (whipple, myers)]
+            rows.append([say(f"input.{key}"), view.sex(sex), *cells])
+    if rows:
+        head = [say("data.input"), say("word.sex"), "Whipple", "Myers"]
+        yield Table(say("data.heaping"), head, rows, say("data.heaping_note"), 2, folded=True)
+
+
+def _worst(view: View, index: Rows) -> str | Cell:
+    if not index:
+        return MISSING
+    worst = index["value"].argmax()
+    return Cell(view.say.number(index["value"][worst], 1), f"{index['year'][worst]:.0f}")

@@ -1,0 +1,175 @@
+"""The methods and settings, in words."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+
+import yaml
+
+from lifetab.report.blocks import Blocks, Listing, Paragraph
+from lifetab.report.language import MISSING, Language
+from lifetab.report.sections.common import span
+from lifetab.report.view import View
+from lifetab.study.forecast import Factor, IndexModel, LawThroughTime, LeeCarter, LiLee
+from lifetab.study.graduation import Auto, Smoother
+from lifetab.study.study import Study
+
+Describe = Callable[[Language, Study], Iterator[str]]
+
+
+def methods(view: View) -> Blocks:
+    say = view.say
+    stages: dict[str, Describe] = {
+        "data": _data,
+        "graduation": _graduation,
+        "closure": _closure,
+        "life_table": _life_table,
+        "model": _model,
+        "projection": _projection,
+        "intervals": _intervals,
+    }
+    for stage, describe in stages.items():
+        yield from _for_each_series(view, say(f"stage.{stage}"), describe)
+    study = yaml.safe_dump(_given(view.release.study), sort_keys=False, allow_unicode=True)
+    yield Listing(say("methods.settings"), study)
+
+
+def _for_each_series(view: View, lead: str, describe: Describe) -> Blocks:
+    """What holds for all series is said once, and what an override changes is said apart."""
+    said = {
+        (part, sex): list(describe(view.say, view.study.for_series(part.population, sex)))
+        for part in view.populations
+        for sex in [sex for sex in part.sexes if sex != "total"] or part.sexes
+    }
+    shared = [s for s in next(iter(said.values())) if all(s in own for own in said.values())]
+    apart: dict[str, dict[View, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for (part, sex), sentences in said.items():
+        if text := " ".join(sentence for sentence in sentences if sentence not in shared):
+            apart[text][part].append(sex)
+    if shared or apart:
+        yield Paragraph(" ".join(shared), f"{lead}.")
+    for text, parts in apart.items():
+        yield Paragraph(text, "; ".join(_series(view, *item) for item in parts.items()) + ":", True)
+
+
+def _series(view: View, part: View, sexes: list[str]) -> str:
+    names = [part.short_name] * (len(view.populations) > 1)
+    names += [view.sex(sexes[0])] * (len(sexes) == 1 < len(part.sexes))
+    return ", ".join([names[0], *map(str.lower, names[1:])])
+
+
+def _given(settings: object) -> object:
+    if isinstance(settings, dict):
+        return {key: _given(value) for key, value in settings.items() if value is not None}
+    return [*map(_given, settings)] if isinstance(settings, list) else settings
+
+
+def _data(say: Language, study: Study) -> Iterator[str]:
+    kind = next(
+        key for key in ("records", "rates", "population", "exposure") if getattr(study, key)
+    )
+    yield say(f"methods.from_{kind}")
+    if study.records and study.records.age_basis == "nearest":
+        yield say("methods.age_shifted" if study.records.half_year_shift else "methods.age_nearest")
+    if isinstance(study.completeness, float):
+        yield say("methods.completeness", share=say.percent(study.completeness, 1))
+    elif study.completeness:
+        yield say("methods.completeness_file")
+    if study.ages:
+        yield say("methods.ages", first=study.ages[0], last=study.ages[1])
+    if study.pool_from is not None:
+        yield say("methods.pool_from", age=study.pool_from)
+    if study.age_groups == "split":
+        yield say("methods.split")
+    if study.exclude_years:
+        yield say("methods.exclude_years", years=say.listed(study.exclude_years))
+    if study.pool_years:
+        yield say("methods.pool_years")
+
+
+def _graduation(say: Language, study: Study) -> Iterator[str]:
+    settings = study.graduation
+    yield say(f"graduation_method.{settings.method}")
+    if not isinstance(settings, Smoother):
+        return
+    options = {} if isinstance(settings, Auto) else settings.options()
+    if options.get("age") == "number":
+        options = {"age": "number"}
+    for key, value in options.items():
+        if isinstance(value, str | bool) or value is None:
+            yield say(f"choice.{key}.{str(value).lower()}")
+        else:
+            numbers = value if isinstance(value, list | tuple) else [value]
+            yield say(f"option.{key}", value=say.listed([f"{n:g}" for n in numbers] or [MISSING]))
+    if settings.ages:
+        yield say("methods.graduated_ages", ages=span(*settings.ages))
+    if not settings.include_infants and not (study.ages and study.ages[0]):
+        yield say("methods.infants_crude")
+    if settings.include_open:
+        yield say("methods.open_graduated")
+    if settings.dispersion:
+        yield say("methods.dispersion", value=say.significant(settings.dispersion, 3))
+
+
+def _closure(say: Language, study: Study) -> Iterator[str]:
+    yield say(f"closure_method.{study.closure.method}", **study.closure.options())
+
+
+def _life_table(say: Language, study: Study) -> Iterator[str]:
+    yield say(f"convention.{study.life_table.convention}")
+    yield say("methods.radix", radix=say.significant(study.life_table.radix))
+    if len(study.sexes) == 3:
+        yield say("methods.both_sexes")
+
+
+def _model(say: Language, study: Study) -> Iterator[str]:
+    if not (model := study.model):
+        return
+    yield say(f"model_method.{model.method}")
+    if isinstance(model, LeeCarter):
+        yield say(f"choice.fit.{model.fit}")
+        if model.match != "none":
+            yield say(f"choice.match.{model.match}")
+        if model.shared_index:
+            yield say("methods.shared_index")
+    elif isinstance(model, LiLee):
+        yield say(f"choice.across.{model.across}")
+    elif isinstance(model, Factor):
+        yield say(f"choice.form.{model.form}")
+    elif isinstance(model, LawThroughTime):
+        yield say("methods.law", law=say(f"law.{model.law}"))
+    if isinstance(model, IndexModel):
+        yield say(f"choice.fit_to.{model.fit_to}")
+    if study.shock_years:
+        yield say("methods.shock_years", years=say.listed(study.shock_years))
+
+
+def _projection(say: Language, study: Study) -> Iterator[str]:
+    if not (projection := study.projection):
+        return
+    if isinstance(study.model, IndexModel):
+        yield say(f"choice.index.{projection.index}")
+        if projection.index == "arima" and projection.order:
+            yield say("methods.order", order=projection.order)
+        elif projection.index == "arima":
+            yield say(
+                "methods.order_by", criterion=projection.criterion.upper().replace("CC", "Cc")
+            )
+        if projection.outliers:
+            yield say("methods.outliers")
+        yield say(f"choice.jump_off.{projection.jump_off}")
+    if projection.cohorts:
+        yield say("methods.cohorts", years=span(*projection.cohorts))
+
+
+def _intervals(say: Language, study: Study) -> Iterator[str]:
+    if not (bootstrap := study.bootstrap):
+        return
+    if bootstrap.method == "none":
+        yield say("summary.no_interval")
+        return
+    yield say("methods.paths", count=say.number(bootstrap.replicates), seed=bootstrap.seed)
+    if isinstance(study.model, IndexModel):
+        yield say("methods.three_sources")
+        method = "residual" if study.rates and bootstrap.method == "auto" else bootstrap.method
+        yield say(f"choice.bootstrap.{method}")
+    yield say("methods.limits")

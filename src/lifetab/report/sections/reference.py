@@ -1,0 +1,51 @@
+"""The tables beside the study's reference table."""
+
+import numpy as np
+
+from lifetab.report.blocks import Blocks, Figure, Row, Table
+from lifetab.report.charts.axes import Axis
+from lifetab.report.charts.marks import Level, Line
+from lifetab.report.charts.panel import Panel
+from lifetab.report.sections.common import age_axis, sex_style
+from lifetab.report.view import Rows, View
+
+
+def reference(view: View) -> Blocks:
+    """The last observed year that was compared, and the last projected one."""
+    say = view.say
+    for basis, rows in view["comparison"].by("basis").items():
+        year = rows["year"].max()
+        last = rows.where(year=year)
+        ours = say(f"summary.{basis}", year=view.period(year))
+        theirs = last.one("reference_year")
+        title = say("reference.title", ours=ours) + f" ({theirs:.0f})" * bool(np.isfinite(theirs))
+        reading = say("reference.reading")
+        if (last["reference_sex"] != last["sex"]).any():
+            reading += " " + say("reference.both_sexes")
+        panels = [_panel(view, last, "qx_ratio", 1)]
+        if complete := np.isfinite(last["ex_difference"]).any():
+            panels.append(_panel(view, last, "ex_difference", 0))
+        yield Figure(title, panels, reading)
+        if complete:
+            yield _table(view, last, ours)
+
+
+def _panel(view: View, rows: Rows, column: str, same: float) -> Panel:
+    say, lines = view.say, []
+    for sex, own in rows.by("sex").items():
+        # In the open group both tables have q = 1.
+        shown = own.take(np.isfinite(own["n"])) if column == "qx_ratio" else own
+        lines.append(Line(shown["age"], shown[column], sex_style(say, sex)))
+    y = Axis(say(f"reference.{column}_axis"))
+    return Panel(say(f"reference.{column}"), age_axis(say), y, [Level(same), *lines])
+
+
+def _table(view: View, last: Rows, ours: str) -> Table:
+    say, rows = view.say, list[Row]()
+    for sex, own in last.by("sex").items():
+        for row in own.take(np.isin(own["age"], [own["age"][0], 65, 80])).records():
+            numbers = [say.number(row[name], 2) for name in ("ex", "reference_ex")]
+            gap = say.number(row["ex_difference"], 2, signed=True)
+            rows.append([view.sex(sex), f"{row['age']:.0f}", *numbers, gap])
+    head = [say("word.sex"), say("word.age"), ours, say("input.reference"), say("word.difference")]
+    return Table(say("word.expectancy"), head, rows)

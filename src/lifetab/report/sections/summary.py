@@ -1,0 +1,105 @@
+"""The answer: life expectancy now and at the horizon."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lifetab.report.blocks import Beside, Blocks, Cell, Figure, Paragraph, Row, Table
+from lifetab.report.charts.axes import Axis
+from lifetab.report.charts.marks import BLUE, INK, SKY, Dots, Mark, Segments, Style
+from lifetab.report.charts.panel import Panel, on_one_scale
+from lifetab.report.sections.common import expectancy_at, expectancy_cell
+from lifetab.report.sections.projection import fan_chart
+from lifetab.report.view import View
+
+
+def summary(view: View) -> Blocks:
+    say, parts = view.say, view.populations
+    ages = sorted({age for part in parts for age in part.key_ages})
+    yield Beside([_expectancy_table(view, age) for age in ages])
+    notes = [say("summary.period")]
+    if np.isfinite(view.projected["ex_lower"]).any():
+        notes.append(say("summary.interval"))
+    elif view.projected:
+        notes.append(say("summary.no_interval"))
+    if any(part.normal_year < part.last_year for part in parts):
+        notes.append(say("summary.shock"))
+    if (records := view.study.records) and records.age_basis == "nearest":
+        notes.append(
+            say("methods.age_shifted" if records.half_year_shift else "methods.age_nearest")
+        )
+    yield Paragraph(" ".join(notes))
+
+
+def overview(view: View) -> Blocks:
+    """One figure of the answer: a population's fan, or all the populations in a ranking."""
+    parts = view.populations
+    shared = [age for age in parts[0].key_ages if all(age in part.key_ages for part in parts)]
+    if len(parts) == 1 and view.projected:
+        yield fan_chart(parts[0], view.first_age)
+    elif len(parts) > 3 and shared:
+        yield _ranking(view, shared[0])
+
+
+def _expectancy_table(view: View, age: int) -> Table:
+    say, several = view.say, len(view.populations) > 1
+    parts = [part for part in view.populations if age in part.key_ages]
+    periods = {part.period(part.last_year) for part in parts}
+    with_shock = any(part.normal_year < part.last_year for part in parts)
+    horizon = view.projected["year"].max(initial=0)
+
+    def heading(kind: str, labels: set[str]) -> str:
+        return say(f"summary.{kind}", year=min(labels) if len(labels) == 1 else "").strip()
+
+    def observed(part: View, sex: str, year: int, labels: set[str]) -> Cell:
+        cell = expectancy_cell(say, part.observed, age=age, year=year, sex=sex)
+        return replace(cell, below=part.period(year) if len(labels) > 1 else "")
+
+    normal = {part.period(part.normal_year) for part in parts}
+    head = [say("word.population")] * several + [say("word.sex")]
+    head += [heading("normal", normal)] * with_shock + [heading("observed", periods)]
+    head += [say("summary.projected", year=int(horizon))] * bool(horizon)
+    rows: list[Row] = []
+    for part in parts:
+        for place, sex in enumerate(part.sexes):
+            name = Cell("" if place else part.name, link=f"#{anchor_of(view, part)}")
+            row: list[str | Cell] = [*[name] * several, view.sex(sex)]
+            row += [observed(part, sex, part.normal_year, normal)] * with_shock
+            row.append(observed(part, sex, part.last_year, periods))
+            if horizon:
+                row.append(expectancy_cell(say, part.projected, age=age, year=horizon, sex=sex))
+            rows.append(row)
+    title = say("word.in_years", what=expectancy_at(say, age))
+    return Table(title, head, rows, labels=1 + several)
+
+
+def anchor_of(view: View, part: View) -> str:
+    """By place, since a name may hold anything."""
+    return f"population-{view.populations.index(part) + 1}"
+
+
+def _ranking(view: View, age: int) -> Figure:
+    say, horizon = view.say, view.projected["year"].max(initial=0)
+    panels = []
+    for sex in view.sexes:
+        now = {
+            part: part.observed.one("ex", age=age, year=part.normal_year, sex=sex)
+            for part in view.populations
+        }
+        parts = sorted(now, key=lambda part: -now[part])
+        places = np.arange(len(parts))
+        style = Style(INK, width=6, label=say("summary.latest"))
+        marks: list[Mark] = [Dots([now[part] for part in parts], places, style)]
+        if horizon:
+            ends = [part.projected.where(age=age, year=horizon, sex=sex) for part in parts]
+            ex, lower, upper = (
+                [e.one(name) for e in ends] for name in ("ex", "ex_lower", "ex_upper")
+            )
+            if np.isfinite(lower).any():
+                limits = Style(SKY, width=3, label=say("word.interval", level=say.percent(0.95)))
+                marks.insert(0, Segments(lower, places, upper, places, limits))
+            label = say("summary.projected", year=int(horizon))
+            marks.append(Dots(ex, places, Style(BLUE, width=8.5, label=label)))
+        names = Axis(say("word.population"), names=tuple(part.short_name for part in parts))
+        panels.append(Panel(view.sex(sex), Axis(say("word.expectancy")), names, marks))
+    return Figure(expectancy_at(say, age), on_one_scale(panels), say("summary.ranking"))

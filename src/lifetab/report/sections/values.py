@@ -1,0 +1,64 @@
+"""Annuities, insurances and premiums: static and cohort values side by side."""
+
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from lifetab.report.blocks import Beside, Blocks, Paragraph, Row, Table
+from lifetab.report.language import Language
+from lifetab.report.sections.common import with_interval
+from lifetab.report.view import View
+
+Value = dict[str, Any]
+
+
+def values(view: View) -> Blocks:
+    say, found = view.say, view["values"]
+    if not found:
+        return
+    interest = 100 * found.one("interest")
+    rate = say.percent(interest / 100, len(f"{interest:g}".partition(".")[2]))
+    basis = [
+        say("values.basis", year=int(found.one("year")), interest=rate),
+        say("values.static_is"),
+    ]
+    if with_cohort := bool(np.isfinite(found["cohort"]).any()):
+        basis.append(say("values.cohort_is"))
+    if np.isfinite(found["cohort_lower"]).any():
+        basis.append(say("values.interval_is"))
+    yield Paragraph(" ".join(basis))
+    by_title: dict[str, list[Value]] = {}
+    for value in found.records():
+        by_title.setdefault(_title(say, value), []).append(value)
+    yield Beside([_table(view, title, own, with_cohort) for title, own in by_title.items()])
+
+
+def _title(say: Language, value: Value) -> str:
+    parts = [say(f"product.{value['product']}", amount=say.significant(value["amount"], 6))]
+    term = value["term"]
+    parts.append(say("values.term", years=int(term)) if term > 0 else say("values.for_life"))
+    if value["payments_per_year"] > 1:
+        parts.append(say("values.instalments", count=int(value["payments_per_year"])))
+    return f"{', '.join(parts)}: {say.label('premium', value['measure'])}"
+
+
+def _table(view: View, title: str, found: list[Value], with_cohort: bool) -> Table:
+    say, rows = view.say, list[Row]()
+    decimals = 2 if found[0]["amount"] >= 100 else 4 if max(v["static"] for v in found) > 1 else 5
+    deferred = any(value["deferral"] > 0 for value in found)
+    level = found[0]["measure"] == "level_premium"
+    for sex, own in groupby(found, key=lambda value: value["sex"]):
+        for place, value in enumerate(own):
+            paid = say.number(value["premium_years"]) if value["premium_years"] > 0 else None
+            row: list[Any] = ["" if place else view.sex(sex), f"{value['age']:.0f}"]
+            row += [say.number(value["deferral"])] * deferred
+            row += [paid or say("values.life")] * level
+            row.append(say.number(value["static"], decimals))
+            limits = value["cohort_lower"], value["cohort_upper"]
+            rows.append(
+                row + [with_interval(say, value["cohort"], *limits, decimals)] * with_cohort
+            )
+    head = [say("word.sex"), say("word.age"), *[say("values.deferral")] * deferred]
+    head += [*[say("values.premium_years")] * level, say("values.static")]
+    return Table(title, head + [say("values.cohort")] * with_cohort, rows)

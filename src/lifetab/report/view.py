@@ -1,0 +1,168 @@
+"""A release as the page's sections see it: whole, or one population's part."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from lifetab.arrays import Array
+from lifetab.release.columns import TABLES
+from lifetab.release.release import Release
+from lifetab.report.language import Language
+from lifetab.study.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """A table's columns as arrays. The page takes thousands of small slices, which a DataFrame
+    makes slow. Numbers are floats, NaN where they are missing; missing text is empty."""
+
+    columns: dict[str, np.ndarray]
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame) -> Self:
+        def array(column: pd.Series) -> np.ndarray:
+            if pd.api.types.is_numeric_dtype(column):
+                return column.to_numpy(float, na_value=np.nan)
+            codes, labels = pd.factorize(column)
+            return np.array([*labels, ""], dtype=object)[codes]
+
+        return cls({str(name): array(column) for name, column in frame.items()})
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def __getitem__(self, name: str) -> Any:
+        return self.columns[name]
+
+    def take(self, chosen: np.ndarray) -> Self:
+        return type(self)({name: column[chosen] for name, column in self.columns.items()})
+
+    def where(self, **equal: object) -> Self:
+        """`None` asks for the rows in which a number is missing."""
+        chosen = np.arange(len(self))
+        for name, value in equal.items():
+            column = self[name][chosen]
+            chosen = chosen[np.isnan(column) if value is None else column == value]
+        return self.take(chosen)
+
+    def distinct(self, name: str) -> list[Any]:
+        """In the order of the table."""
+        return list(dict.fromkeys(self[name].tolist()))
+
+    def by(self, name: str) -> dict[Any, Self]:
+        return {value: self.where(**{name: value}) for value in self.distinct(name)}
+
+    def one(self, name: str, /, **equal: object) -> float:
+        """The number in the last row that matches, or NaN."""
+        found = self.where(**equal)[name]
+        return float(found[-1]) if len(found) else np.nan
+
+    def lookup(self, key: str, value: str) -> dict[Any, Any]:
+        return dict(zip(self[key].tolist(), self[value].tolist(), strict=True))
+
+    def records(self) -> list[dict[str, Any]]:
+        return [{name: self[name][i] for name in self.columns} for i in range(len(self))]
+
+    def by_year(self, name: str) -> tuple[Array, Array]:
+        """On consecutive years, so that a line breaks at a gap."""
+        years = np.arange(self["year"].min(), self["year"].max() + 1)
+        values = np.full(len(years), np.nan)
+        values[(self["year"] - years[0]).astype(int)] = self[name]
+        return years, values
+
+    @property
+    def middle_age(self) -> Array:
+        """Where to plot each row: a single age at itself, a group at its middle age."""
+        return self["age"] + (np.nan_to_num(self["n"], nan=1) - 1) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    release: Release
+    study: Study
+    say: Language
+    tables: dict[str, Rows]
+    population: str = ""
+
+    @classmethod
+    def of(cls, release: Release) -> Self:
+        """A table that the release lacks has no rows."""
+        tables = {
+            name: Rows.of(release[name] if name in release else table.frame([]))
+            for name, table in TABLES.items()
+            if name not in ("abridged_tables", "improvement", "commutation")
+        }
+        study = Study.model_validate(release.study | {"name": release.name})
+        return cls(release, study, Language(study.language), tables)
+
+    def __getitem__(self, name: str) -> Rows:
+        return self.tables[name]
+
+    @cached_property
+    def populations(self) -> list[Self]:
+        def part(name: str) -> Self:
+            tables = {
+                table: rows.where(population=name) if "population" in rows.columns else rows
+                for table, rows in self.tables.items()
+            }
+            return replace(self, tables=tables, population=name)
+
+        return [part(name) for name in self["life_tables"].distinct("population")]
+
+    @cached_property
+    def sexes(self) -> list[str]:
+        return self["life_tables"].distinct("sex")
+
+    @cached_property
+    def observed(self) -> Rows:
+        return self["life_tables"].where(basis="observed")
+
+    @cached_property
+    def projected(self) -> Rows:
+        return self["life_tables"].where(basis="projected")
+
+    @cached_property
+    def last_year(self) -> int:
+        return int(self.observed["year"].max())
+
+    @property
+    def shock_years(self) -> list[int]:
+        return [] if self.study.pool_years else self.study.shock_years or []
+
+    @cached_property
+    def normal_year(self) -> int:
+        """The last year of the data that is not a shock year, if there is one."""
+        normal = set(self.observed.distinct("year")) - set(self.shock_years)
+        return int(max(normal, default=self.last_year))
+
+    @cached_property
+    def first_age(self) -> int:
+        return int(self.observed["age"].min())
+
+    @cached_property
+    def key_ages(self) -> list[int]:
+        """The first age, and the pension age if the tables pass through it."""
+        return sorted({self.first_age, *({65} & set(self.observed.distinct("age")))})
+
+    def period(self, year: float) -> str:
+        """The year, or the span of a table that pools several."""
+        first = self["diagnostics"].one("value", name="first_year", year=year)
+        return f"{first:.0f}\N{EN DASH}{year:.0f}" if first < year else f"{year:.0f}"
+
+    @property
+    def short_name(self) -> str:
+        """HMD's codes and the usual groups of a pension scheme have words of their own."""
+        from_hmd = self.study.deaths and self.study.deaths.format == "hmd"
+        return self.say.label("country" if from_hmd else "scheme", self.population)
+
+    @property
+    def name(self) -> str:
+        """With the name that the release's files use, where that is another."""
+        words = self.short_name
+        return words if words == self.population else f"{words} ({self.population})"
+
+    def sex(self, sex: str) -> str:
+        return self.say.label("sex", sex)
