@@ -16,6 +16,7 @@ plan = session.start(config, leads=workflow.is_main_process)
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/download.smk"
 include: "workflow/rules/observe.smk"
 include: "workflow/rules/forecast.smk"
 include: "workflow/rules/publish.smk"
@@ -24,8 +25,7 @@ include: "workflow/rules/publish.smk"
 rule all:
     default_target: True
     input:
-        [str(job.path) for job in plan.releases.values()],
-        expand(WORK + "refused", study=plan.refused),
+        *map(last_file_of, plan.config.studies),
 
 
 onsuccess:

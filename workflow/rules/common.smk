@@ -25,3 +25,17 @@ def inputs_of(rule):
         return [*map(str, earlier), *map(ancient, raw)]
 
     return inputs
+
+
+def last_file_of(study):
+    """Snakemake calls this again after each download that it had to wait for."""
+
+    def last_file(wildcards):
+        while awaited := plan.waiting.get(study):
+            checkpoints.download.get(study=awaited)
+            plan.resume(study)
+        if study in plan.refused:
+            return expand(WORK + "refused", study=study)
+        return str(plan.releases[study].path)
+
+    return last_file

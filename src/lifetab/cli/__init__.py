@@ -5,11 +5,16 @@ import sys
 
 import typer
 
-from lifetab.cli import read, value
+from lifetab.cli import check, diff, read, rebuild, reproduce, value, verify
 from lifetab.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(read.read)
+app.command()(verify.verify)
+app.command()(reproduce.reproduce)
+app.command()(diff.diff)
+app.command()(check.check)
+app.command()(rebuild.rebuild)
 app.command()(value.value)
 
 

@@ -1,6 +1,5 @@
 """What a release records of its build, with no folder of this machine and no password."""
 
-import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,7 +8,7 @@ from typing import Any
 from lifetab.pipeline.build.job import SETTINGS, Job, chosen_settings
 from lifetab.pipeline.build.raw import RawFile
 from lifetab.pipeline.build.results import summary_of
-from lifetab.release.provenance import PROVENANCE, Record
+from lifetab.release.provenance import Record, read_provenance
 from lifetab.release.sums import digest_of
 from lifetab.study.files import RELEASE, builds_on, patterns
 from lifetab.study.urls import public_url
@@ -19,7 +18,8 @@ RANDOM_RULES = ("project", "backtest")
 
 def lineage(job: Job) -> tuple[Record, Record]:
     """The resolved study, and the keys of the provenance that the release's job settles."""
-    summaries = {one: summary_of(one) for one in job.lineage()[:-1]} | {job: ([], [])}
+    summaries = {one: summary_of(one) for one in job.lineage()[:-1]}
+    summaries[job] = ([], [])
     files = [file for read, _ in summaries.values() for file in read]
     study = _portable_study(job, files)
     seed = (study["bootstrap"] or {}).get("seed", 1)
@@ -92,6 +92,6 @@ def _upstream(job: Job, files: list[RawFile]) -> Iterator[Record]:
         folder = job.data.results / study / f"v{version}"
         record = {"study": study, "version": version, "digest": None, "simulated": False}
         with suppress(OSError, ValueError):
-            record["simulated"] = json.loads((folder / PROVENANCE).read_bytes())["simulated"]
+            record["simulated"] = read_provenance(folder)["simulated"]
             record["digest"] = digest_of(folder)
         yield record

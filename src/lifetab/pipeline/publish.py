@@ -14,7 +14,9 @@ from lifetab.pipeline.build.results import value_of
 from lifetab.pipeline.lineage import lineage
 from lifetab.release import versions
 from lifetab.release.changes import changes
+from lifetab.release.crate import WORKFLOW, write_crate
 from lifetab.release.csv_files import write_csv
+from lifetab.release.datapackage import write_datapackage
 from lifetab.release.identity import same_release
 from lifetab.release.provenance import PROVENANCE, outputs, software, write_json
 from lifetab.release.release import FORMAT, Release, open_release
@@ -33,9 +35,10 @@ def publish(job: Job) -> Path:
         else:
             if newest:
                 release.provenance["changes"] = changes(previous, release, digest_of(newest))
+            newest = job.folder / f"v{release.version}"
             with versions.new_version(job.folder, release.version) as folder:
                 write_release(release, folder)
-            newest = job.folder / f"v{release.version}"
+                versions.record_run(newest, digest_of(folder))
         versions.name_latest(newest)
     return newest
 
@@ -57,6 +60,8 @@ def write_release(release: Release, folder: Path) -> None:
     _write_recipe(release, folder)
     provenance = release.provenance | {"outputs": outputs(folder, release.provenance["steps"])}
     write_json(provenance, folder / PROVENANCE)
+    write_datapackage(release, provenance["outputs"], folder)
+    write_crate(release, folder)
     write_sums(folder)
 
 
@@ -73,7 +78,7 @@ def _write_recipe(release: Release, folder: Path) -> None:
         lambda line: (HOME / line[1].decode()).read_bytes(),
         SNAKEFILE.read_bytes(),
     )
-    (folder / "workflow.smk").write_bytes(workflow)
+    (folder / WORKFLOW).write_bytes(workflow)
 
 
 def _intact(release: Path) -> Release:

@@ -32,7 +32,7 @@ def changes(old: Release, new: Release, old_digest: str) -> dict[str, Any]:
         "software": software_changes(old.provenance, new.provenance),
         "tables": changed_tables(old, new),
         "years": _years(old.life_tables, new.life_tables),
-        "effects": list(_effects(old.life_tables, new.life_tables)),
+        "effects": effects(old.life_tables, new.life_tables),
     }
 
 
@@ -67,7 +67,7 @@ def _years(old: pd.DataFrame, new: pd.DataFrame) -> list[dict[str, Any]]:
     ]
 
 
-def _effects(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[dict[str, Any]]:
+def effects(old: pd.DataFrame, new: pd.DataFrame) -> list[dict[str, Any]]:
     """A year that was projected and is now observed is compared too, under its new basis."""
     keys = ["population", "sex", "cohort", "year", "age"]
     old, new = (
@@ -75,6 +75,10 @@ def _effects(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[dict[str, Any]]:
         for table in (old, new)
     )
     both = new.merge(old, on=keys, suffixes=("", "_old"))
+    return [*_largest(both)]
+
+
+def _largest(both: pd.DataFrame) -> Iterator[dict[str, Any]]:
     for series, rows in both.groupby(SERIES, sort=False):
         same_width = rows[(rows["n"] == rows["n_old"]).fillna(False)]
         ages = dict.fromkeys([rows["age"].min(), RETIREMENT_AGE])

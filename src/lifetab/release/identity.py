@@ -41,21 +41,13 @@ def changed_settings(old: Release, new: Release) -> list[dict[str, Any]]:
 
 
 def changed_tables(old: Release, new: Release) -> list[str]:
-    return [
-        name
-        for name in dict.fromkeys([*new, *old])
-        if name != "warnings"
-        and (name not in old or name not in new or unequal_rows(name, old[name], new[name]).any())
-    ]
+    def differs(name: str) -> bool:
+        a, b = old.get(name), new.get(name)
+        if a is None or b is None or len(a) != len(b) or list(a) != list(b):
+            return True
+        return bool((gaps(name, a, b) > TOLERANCE).any(axis=None))
 
-
-def unequal_rows(name: str, old: pd.DataFrame, new: pd.DataFrame) -> np.ndarray:
-    """Which rows differ past the tolerance. Those that only one table has do."""
-    shared = min(len(old), len(new))
-    unequal = np.ones(max(len(old), len(new), list(old) != list(new)), dtype=bool)
-    if list(old) == list(new):
-        unequal[:shared] = (gaps(name, old[:shared], new[:shared]) > TOLERANCE).any(axis=1)
-    return unequal
+    return [name for name in dict.fromkeys([*new, *old]) if name != "warnings" and differs(name)]
 
 
 def gaps(name: str, old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:

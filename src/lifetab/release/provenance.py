@@ -61,6 +61,10 @@ def steps_behind(ids: list[str], steps: list[Record]) -> list[Record]:
     return [step for step in steps if step["id"] in wanted]
 
 
+def read_provenance(release: Path) -> Record:
+    return json.loads((release / PROVENANCE).read_bytes())
+
+
 def write_json(content: Record, path: Path) -> None:
     text = json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False)
     path.write_bytes(f"{text}\n".encode())

@@ -27,6 +27,11 @@ def write_sums(folder: Path) -> None:
     (folder / SUMS).write_bytes("".join(lines).encode())
 
 
+def read_sums(release: Path) -> dict[str, str]:
+    lines = (release / SUMS).read_bytes().decode().split("\n")
+    return {line[66:]: line[:64] for line in lines if line}
+
+
 def hash_faults(folder: Path, *, allow_added: bool = False) -> list[str]:
     """Only files found in the folder are opened, so no line can lead outside it."""
     files = files_in(folder)

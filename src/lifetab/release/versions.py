@@ -34,12 +34,11 @@ def sole_publisher(folder: Path) -> Iterator[None]:
 def new_version(folder: Path, version: int) -> Iterator[Path]:
     """An empty folder that becomes the release, once it is all on the disk."""
     staging = folder / f"{STAGING}{uuid.uuid4().hex}"
-    staging.mkdir()
+    staging.mkdir(parents=True)
     try:
         yield staging
         for path in (*staging.rglob("*"), staging):
             _flush(path)
-        _record_run(folder / "runs" / f"v{version}.json", digest_of(staging))
         staging.rename(folder / f"v{version}")
         _flush(folder)
     finally:
@@ -52,7 +51,11 @@ def name_latest(release: Path) -> None:
         write_json({"study": release.parent.name} | latest, scratch)
 
 
-def _record_run(path: Path, digest: str) -> None:
+def run_record(release: Path) -> Path:
+    return release.parent / "runs" / f"{release.name}.json"
+
+
+def record_run(release: Path, digest: str) -> None:
     """What differs from run to run, and so stays out of the release."""
     record = {
         "digest": digest,
@@ -61,7 +64,7 @@ def _record_run(path: Path, digest: str) -> None:
         "system": platform.platform(),
         "cpu": _cpu(),
     }
-    with replacing(path) as scratch:
+    with replacing(run_record(release)) as scratch:
         write_json(record, scratch)
 
 

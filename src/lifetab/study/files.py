@@ -26,10 +26,14 @@ def patterns(origin: Origin, population: str) -> list[str]:
     return [path.replace("{population}", population) for path in paths]
 
 
-def newest_release(folder: Path) -> Path | None:
-    """Of a study's `v1`, `v2`, ... The folders decide: `latest.json` is written after them."""
+def releases_in(folder: Path) -> list[Path]:
+    """A study's `v1`, `v2`, ... The folders decide: `latest.json` is written after them."""
     versions = [path for path in folder.glob("v*") if re.fullmatch(r"v[1-9]\d*", path.name)]
-    return max(versions, key=lambda path: int(path.name[1:]), default=None)
+    return sorted(versions, key=lambda path: int(path.name[1:]))
+
+
+def newest_release(folder: Path) -> Path | None:
+    return next(reversed(releases_in(folder)), None)
 
 
 def builds_on(pattern: str) -> str | None:
@@ -48,7 +52,7 @@ class DataFolder:
 
     def knowing(self, origins: Iterable[Origin]) -> Self:
         """With the folders that these inputs reach by an absolute path, `~` or `..`."""
-        folders = {}
+        folders: dict[Path, None] = {}
         for pattern in (path for one in origins for path in patterns(one, "{population}")):
             place = _plain(self.place(pattern))
             if not any(place.is_relative_to(_plain(root)) for root in self._roots.values()):

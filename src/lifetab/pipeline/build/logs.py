@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from lifetab.errors import InputError
+from lifetab.pipeline.build.downloads import DownloadJob
 from lifetab.pipeline.build.job import Job
 
 ERROR = "Error: "
@@ -15,14 +16,14 @@ PROGRESS_EVERY = 3.0
 
 
 @contextmanager
-def logged(job: Job) -> Iterator[None]:
+def logged(job: Job | DownloadJob) -> Iterator[None]:
     """A user's mistake or a full disk ends the process with a message and no traceback."""
     logger = logging.getLogger("lifetab")
     logging.raiseExceptions = False
     screen = logging.StreamHandler()
     screen.addFilter(_Sparse())
     screen.setFormatter(
-        logging.Formatter("%(study)s: %(message)s", defaults={"study": job.study.name})
+        logging.Formatter("%(study)s: %(message)s", defaults={"study": job.folder.name})
     )
     logger.setLevel(logging.INFO)
     logger.addHandler(screen)
@@ -44,7 +45,7 @@ def logged(job: Job) -> Iterator[None]:
         sys.exit(1)
 
 
-def logged_error(job: Job) -> str | None:
+def logged_error(job: Job | DownloadJob) -> str | None:
     with suppress(OSError):
         return job.log.read_text(encoding="utf-8").partition(f"\n{ERROR}")[2].strip() or None
     return None

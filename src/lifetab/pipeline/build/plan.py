@@ -9,6 +9,7 @@ from importlib import metadata
 
 from lifetab.errors import InputError, located
 from lifetab.pipeline.build.config import Config, study_file
+from lifetab.pipeline.build.downloads import DownloadJob, downloads_of
 from lifetab.pipeline.build.job import SETTINGS, WHOLE, Job, chosen_settings
 from lifetab.pipeline.build.raw import RawFile, raw_files
 from lifetab.release.code import code_digest
@@ -17,6 +18,10 @@ from lifetab.study.load import load_study
 from lifetab.study.study import Study
 
 NUMERICAL_PACKAGES = ("numpy", "scipy", "pandas", "pyarrow", "statsmodels")
+
+
+class _WaitingError(Exception):
+    """Its argument is the study whose files must be downloaded first."""
 
 
 @dataclass
@@ -29,21 +34,48 @@ class Plan:
     refused: dict[str, str] = field(default_factory=dict)
     jobs: dict[tuple[str, str, str], Job] = field(default_factory=dict)
     """By study, rule and part."""
+    studies: dict[str, Study] = field(default_factory=dict)
+    """Every study that could be loaded, with those that others build on."""
+    downloads: dict[str, DownloadJob] = field(default_factory=dict)
+    waiting: dict[str, str] = field(default_factory=dict)
+    """Studies whose stamps need files that are still to come, each with the download's study."""
 
     def __post_init__(self) -> None:
         for name in self.config.studies:
             self._add(name, ())
 
+    def resume(self, name: str) -> None:
+        """Plans a waiting study, once the download that it waited for has run."""
+        done = self.waiting[name]
+        freed = [study for study, awaited in self.waiting.items() if awaited == done]
+        for study in freed:
+            del self.waiting[study]
+        for study in freed:
+            self._add(study, ())
+
     def _add(self, name: str, dependants: tuple[str, ...]) -> None:
-        if name in self.releases or name in self.refused:
+        if name in self.releases or name in self.refused or name in self.waiting:
             return
         try:
-            study = load_study(self.config.studies.get(name) or study_file(name))
+            study = load_study(self.config.studies.get(name) or study_file(name), name)
+            self.studies[name] = study
+            self._await_downloads(study)
             release = self.releases[name] = self._lay_out(study, (*dependants, name))
+        except _WaitingError as waiting:
+            self.waiting[name] = waiting.args[0]
         except InputError as error:
             self.refused[name] = str(error)
         else:
             _forget_if_superseded(release)
+
+    def _await_downloads(self, study: Study) -> None:
+        wanted = downloads_of(study, self.config.data)
+        missing = tuple(one for one in wanted if not one.path.is_file())
+        if missing and study.name not in self.downloads:
+            job = DownloadJob(self.config.data.results / study.name, missing)
+            job.path.unlink(missing_ok=True)
+            self.downloads[study.name] = job
+            raise _WaitingError(study.name)
 
     def _lay_out(self, study: Study, chain: tuple[str, ...]) -> Job:
         def job(rule: str, population: str | None, *inputs: Job) -> Job:
@@ -70,7 +102,7 @@ class Plan:
         inputs: tuple[Job, ...],
         chain: tuple[str, ...],
     ) -> Job:
-        raw, upstream = self._files(study.only(SETTINGS[rule]), study, population, chain)
+        raw, upstream = self._files(rule, study, population, chain)
         settings = chosen_settings(study.model_dump(mode="json"), SETTINGS[rule])
         facts = [
             *(rule, study.name, population, settings, _software(rule)),
@@ -87,12 +119,12 @@ class Plan:
         return job
 
     def _files(
-        self, own: Study, study: Study, population: str | None, chain: tuple[str, ...]
+        self, rule: str, study: Study, population: str | None, chain: tuple[str, ...]
     ) -> tuple[tuple[RawFile, ...], list[Job]]:
-        """The raw files that these keys name, and the studies that must be built first."""
+        """The raw files that the rule's keys name, and the studies that must be built first."""
         raw, upstream = [], []
         populations = [population] if population else study.populations or [study.name]
-        for key, origin in own.origins().items():
+        for key, origin in study.only(SETTINGS[rule]).origins().items():
             paths = [path for name in populations for path in patterns(origin, name)]
             others = dict.fromkeys(filter(None, map(builds_on, paths)))
             for other in others:
@@ -102,6 +134,8 @@ class Plan:
                     self._add(other, chain)
                     if other in self.refused:
                         raise InputError(self.refused[other])
+                if other in self.waiting:
+                    raise _WaitingError(self.waiting[other])
                 upstream.append(self.releases[other])
             if rest := [path for path in paths if not builds_on(path)]:
                 plain = origin.model_copy(update={"path": rest}) if others else origin

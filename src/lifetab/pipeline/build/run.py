@@ -31,6 +31,10 @@ def run(job: Job) -> None:
 
 def build(plan: Plan) -> dict[str, Path]:
     """The jobs that are still to do, one by one. Gives each study's release."""
+    while plan.waiting:
+        name, awaited = next(iter(plan.waiting.items()))
+        plan.downloads[awaited].run()
+        plan.resume(name)
     for message in plan.refused.values():
         raise InputError(message)
     for release in plan.releases.values():

@@ -27,22 +27,31 @@ def start(given: Mapping[str, Any], *, leads: bool) -> Plan:
         raise SystemExit(2) from None
     for name, message in plan.refused.items() if leads else ():
         _say(f"{name}: {ERROR}{message}")
-    if not plan.releases:
+    if not plan.releases and not plan.waiting:
         raise SystemExit(2)
     return plan
 
 
 def finish(plan: Plan) -> None:
     """Each study's release or error, last on the screen, where nothing can bury it."""
-    for name, release in plan.releases.items():
-        if release.path.exists():
+    for name in (*plan.releases, *plan.waiting, *plan.refused):
+        if (release := plan.releases.get(name)) and release.path.exists():
             _say(f"{name}: {newest_release(release.folder)}")
         else:
-            errors = (logged_error(job) for job in release.lineage() if not job.path.exists())
-            for message in dict.fromkeys(filter(None, errors)):
+            for message in errors_of(plan, name):
                 _say(f"{name}: {ERROR}{message}")
-    for name, message in plan.refused.items():
-        _say(f"{name}: {ERROR}{message}")
+
+
+def errors_of(plan: Plan, name: str) -> list[str]:
+    """Why a study was not built, as far as its logs say."""
+    if name in plan.refused:
+        return [plan.refused[name]]
+    if name in plan.waiting:
+        errors = [logged_error(plan.downloads[plan.waiting[name]])]
+    else:
+        jobs = plan.releases[name].lineage()
+        errors = [logged_error(job) for job in jobs if not job.path.exists()]
+    return list(dict.fromkeys(filter(None, errors)))
 
 
 def _wait_for_other_builds(results: Path) -> None:

@@ -1,0 +1,1 @@
+"""Whether life tables agree with themselves, as far as their printed digits can tell."""

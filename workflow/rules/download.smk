@@ -1,0 +1,13 @@
+checkpoint download:
+    """Fetch a study's missing files. Its other jobs are planned after this, from their hashes."""
+    output:
+        WORK + "download.txt",
+    log:
+        WORK + "download.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        job=lambda wildcards: plan.downloads[wildcards.study],
+    script:
+        "../../scripts/download.py"
