@@ -21,6 +21,7 @@ from lifetab.release.identity import same_release
 from lifetab.release.provenance import PROVENANCE, outputs, software, write_json
 from lifetab.release.release import FORMAT, Release, open_release
 from lifetab.release.sums import digest_of, hash_faults, write_sums
+from lifetab.report.index import write_index
 from lifetab.study.files import newest_release
 
 logger = logging.getLogger(__name__)
@@ -40,6 +41,7 @@ def publish(job: Job) -> Path:
                 write_release(release, folder)
                 versions.record_run(newest, digest_of(folder))
         versions.name_latest(newest)
+    write_index(job.folder.parent)
     return newest
 
 
@@ -67,6 +69,9 @@ def write_release(release: Release, folder: Path) -> None:
 
 def _write_documents(release: Release, folder: Path) -> None:
     """For people and valuation systems. Imported here, so that an unchanged build does not wait."""
+    from lifetab.report.page import write_report
+
+    write_report(release, folder / "report.html")
 
 
 def _write_recipe(release: Release, folder: Path) -> None:

@@ -32,11 +32,14 @@ class Entry:
 
 def write_index(results_dir: Path) -> None:
     """In Spanish if most of the studies are."""
-    entries = list(_entries(results_dir))
-    spanish = sum(entry.language == "es" for entry in entries) > len(entries) / 2
-    page = render("index.html", say=Language("es" if spanish else "en"), entries=entries)
-    with replacing(results_dir / "index.html") as scratch:
-        scratch.write_bytes(page)
+    written = None
+    # Another study may publish meanwhile, and its newer index must not be lost under this one.
+    while (entries := list(_entries(results_dir))) != written:
+        spanish = sum(entry.language == "es" for entry in entries) > len(entries) / 2
+        page = render("index.html", say=Language("es" if spanish else "en"), entries=entries)
+        with replacing(results_dir / "index.html") as scratch:
+            scratch.write_bytes(page)
+        written = entries
 
 
 def _entries(results_dir: Path) -> Iterator[Entry]:
