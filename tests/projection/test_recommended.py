@@ -142,15 +142,3 @@ def test_tables_stay_smooth_and_rise_with_age_80_years_out(shared, country, firs
     assert (np.diff(far[45:]) > 0).all()
     assert np.abs(np.diff(far[30:], 2)).max() < 0.02
     assert (far[:90] < forecast.jump_off[0, :90]).all()
-
-
-@pytest.mark.parametrize("sex", ["female", "male"])
-def test_leaving_the_1990s_out_of_spain_hardly_changes_the_improvement_at_65(shared, sex):
-    def improvement(counts):
-        forecast = fit_recommended(counts)
-        log_rates = forecast.central(np.arange(2019, 2049))[0, :, 65]
-        return (forecast.jump_off[0, 65] - log_rates[[9, 29]]) / [10, 30]
-
-    spain = hmd_counts(shared, "ESP", sex, (1950, 2018), (0, 99))
-    gapped = spain.select(years=spain.years // 10 != 199)
-    assert improvement(gapped) == pytest.approx(improvement(spain), rel=0.1)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.stats import poisson
 
 from lifetab.counts import Ages, Counts
 from lifetab.projection.scores import interval_score, observed_log_rates, score
@@ -45,6 +46,13 @@ def test_the_true_rates_cover_simulated_deaths_as_often_as_stated(completeness):
     assert scores["coverage_80_mx"].mean() == pytest.approx(0.80, abs=0.015)
     assert scores["coverage_95_mx"].mean() == pytest.approx(0.95, abs=0.01)
     assert scores["coverage_80_e65"].mean() == pytest.approx(0.80, abs=0.07)
+
+
+def test_the_deviance_is_poissons_and_takes_zeros_as_they_are():
+    deaths = np.array([[3.0, 0, 1]])
+    counts = Counts(Ages.single(60, 62), np.array([2000]), deaths, np.full((1, 3), 100.0))
+    expected = 2 * (poisson.logpmf(deaths, deaths) - poisson.logpmf(deaths, 2)).mean()
+    assert scored(np.full((1, 3), np.log(0.02)), counts)["deviance_mx"] == pytest.approx(expected)
 
 
 def test_cells_without_exposure_are_not_scored():

@@ -51,6 +51,8 @@ def score(
     by_age = {
         "mae_log_mx": np.abs(central - actual),
         "mare_mx": np.abs(np.expm1(central - actual)),
+        # Filling in zeros rewards a forecast that is too high. The deviance takes them as they are.
+        "deviance_mx": 2 * exposure * (np.exp(central) - crude + crude * (log_crude - central)),
         **dict(_intervals(log_simulated, log_crude, "mx")),
     }
     scores = {name: values.mean(axis=-1, where=present) for name, values in by_age.items()}

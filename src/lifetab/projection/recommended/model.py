@@ -22,7 +22,10 @@ class RecommendedForecast:
     registered: Counts
     roughness: float
     trend: Trend
-    spread: Array
+
+    @cached_property
+    def spread(self) -> Array:
+        return fit_spread(self.registered, self.roughness, self.trend.constants)
 
     @cached_property
     def fitted(self) -> Array:
@@ -94,6 +97,4 @@ def fit_recommended(counts: Counts, constants: Constants = SETTLED) -> Recommend
     share = counts.completeness
     registered = Counts(counts.ages, counts.years, counts.deaths * share, counts.exposure * share)
     roughness = age_roughness(registered)
-    trend = fit_trend(registered, roughness, constants)
-    spread = fit_spread(registered, roughness, constants)
-    return RecommendedForecast(registered, roughness, trend, spread)
+    return RecommendedForecast(registered, roughness, fit_trend(registered, roughness, constants))

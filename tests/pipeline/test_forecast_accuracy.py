@@ -1,0 +1,39 @@
+"""Forecasts of real populations: against the literature, and across gaps and shocks."""
+
+import numpy as np
+import pytest
+
+from tests.alonso import factor_errors, printed_errors, recommended_errors
+from tests.hmd import ALONSO
+from tests.interruptions import ecuador_e0_in_2040, spain_improvement
+
+each_model = pytest.mark.parametrize("method", ["recommended", "lee_carter"])
+
+
+def test_one_factor_gives_alonsos_error_in_all_38_series(shared):
+    errors = factor_errors(shared, ALONSO, "mf1")
+    assert len(errors) == 38
+    np.testing.assert_allclose(errors, printed_errors(shared, "mf1")[errors.index], atol=0.025)
+
+
+@pytest.mark.parametrize(("form", "most"), [("mf1e", 0.130), ("mf2e", 0.125)])
+def test_projecting_each_ages_own_series_lowers_the_error(shared, form, most):
+    assert factor_errors(shared, ALONSO, form).mean() < most
+
+
+def test_the_recommended_model_beats_alonsos_best_form(shared):
+    assert recommended_errors(shared, ALONSO).mean() <= 0.110
+
+
+@each_model
+def test_leaving_the_1990s_out_of_spain_hardly_changes_the_improvement_at_65(shared, method):
+    whole, gapped = (spain_improvement(shared, method, gap) for gap in ((), range(1990, 2000)))
+    over_10_to_30_years = np.s_[:, 9:]
+    np.testing.assert_allclose((gapped / whole)[over_10_to_30_years], 1, atol=0.1)
+
+
+@each_model
+def test_ecuadors_shock_years_do_not_reach_its_projection(shared, method):
+    before = ecuador_e0_in_2040(shared, method, 2019)
+    np.testing.assert_allclose(ecuador_e0_in_2040(shared, method, 2022), before, atol=0.5)
+    assert (before - ecuador_e0_in_2040(shared, method, 2022, shock_years=[]) > 0.5).all()
