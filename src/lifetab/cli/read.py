@@ -88,11 +88,13 @@ def _validated(section: type[Options], settings: dict[str, Any]) -> Options:
 def _records(file: Path, settings: dict[str, Any]) -> "Reading | None":
     """The counts tallied from individual records, if that is what the file holds."""
     from lifetab.sources.records.read import holds_records
+    from lifetab.study.reading import ReadOptions
     from lifetab.study.records import Records
 
     given = {key: value for key, value in settings.items() if value}
     if given.get("format") != "iess" and not {"birth", "entry", "exit"} & set(settings["columns"]):
-        shared = {key: given[key] for key in ("sheet", "encoding") if key in given}
+        shared: dict[str, Any] = {key: given[key] for key in ("sheet", "encoding") if key in given}
+        _validated(ReadOptions, shared)
         if given.get("format", "table") != "table" or not holds_records(
             file, Records(path=str(file), **shared)
         ):

@@ -26,7 +26,7 @@ def settle_widths(table: pd.DataFrame, last_age: str | None, reading: Reading) -
         starts = np.unique(age[rows])
         grouped = _is_grouped(starts)
         steps = np.diff(starts) if grouped else np.ones(len(starts) - 1)
-        last = steps[-1] if grouped else 1
+        last = (5 if starts[-1] == 5 else steps[-1]) if grouped else 1
         n[bare] = np.append(steps, last)[np.searchsorted(starts, age[bare])]
         if (age[bare] == starts[-1]).any() and not np.isinf(n[rows[age[rows] == starts[-1]]]).any():
             tops.setdefault((int(starts[-1]), grouped), []).append(rows)

@@ -23,6 +23,8 @@ class Columns:
     values: dict[int, dict[str, str]] = field(default_factory=dict)
     """What the headings say about each column of numbers, by dimension."""
     others: list[int] = field(default_factory=list)
+    held: set[str] = field(default_factory=set)
+    """The quantities that the headings name, whether they are wanted or not."""
 
 
 def heading(layout: Layout, column: int) -> str:
@@ -77,6 +79,7 @@ def assign(layout: Layout, mapping: dict[str, str]) -> Columns:
             found.others.append(k)
     _tell_twins_apart(layout, found, taken)
     _settle_totals(found)
+    found.held = {said["quantity"] for said in found.values.values() if "quantity" in said}
     return found
 
 
@@ -122,6 +125,8 @@ def _add_labels(layout: Layout, found: Columns, part: str, k: int) -> None:
             f'{layout.sheet.place}: both "{heading(layout, first)}" and "{heading(layout, k)}" '
             f"could be the {part}. Choose with `columns: {{{part}: {heading(layout, first)}}}`."
         )
+    if fold(heading(layout, k)).startswith("cve "):  # a code is surer than a name
+        found.labels[part], k = k, first
     found.others.append(k)
 
 

@@ -6,6 +6,7 @@ Until a table is finished, totals and unknowns stand in numeric columns as ALL a
 import datetime
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from lifetab.sources import labels
-from lifetab.sources.labels import TOTAL, UNKNOWN, LabelError, fold, spell
+from lifetab.sources.labels import TOTAL, UNKNOWN, LabelError, fold, numeral, spell
 from lifetab.sources.names import describe
 from lifetab.study.reading import ReadOptions
 
@@ -29,6 +30,8 @@ def parse(name: str, cells: np.ndarray, options: ReadOptions) -> dict[str, np.nd
         rows = [{"sex": found[label]} for label in distinct]
     elif name == "date":
         rows = _dates(distinct, options.date_order)
+    elif name == "population":
+        rows = [{name: text} for text in _usual_spellings(distinct, np.bincount(codes))]
     else:
         read = _READERS.get(name, lambda label: {name: _text(label)})
         rows = [read(label) for label in distinct]
@@ -46,8 +49,16 @@ def _text(label: object) -> str:
     return re.sub(r"^'(?='*[-=+@\t\r])", "", spell(label))
 
 
+def _usual_spellings(distinct: np.ndarray, counts: np.ndarray) -> list[str]:
+    """Names that differ only in case, or in how their accents are encoded, are one name."""
+    texts = [_text(label) for label in distinct]
+    keys = [unicodedata.normalize("NFKC", text).casefold() for text in texts]
+    usual = {keys[k]: texts[k] for k in np.argsort(counts, kind="stable")}
+    return [usual[key] for key in keys]
+
+
 def _special(label: object) -> int | None:
-    if spell(label) in ("", ".", "?", "999", "9999"):
+    if numeral(label) in ("", ".", "?", "999", "9999"):
         return NOT_KNOWN
     return {TOTAL: ALL, UNKNOWN: NOT_KNOWN, None: None}[labels.marker(label)]
 
@@ -57,7 +68,7 @@ def _span(label: object) -> tuple[int, int, str]:
         return special, special, ""
     if isinstance(label, datetime.date):
         return label.year, label.year, ""
-    if span := labels.year_span(re.sub(r"(?<=^\d{4})[.,]50*$", "", spell(label))):
+    if span := labels.year_span(re.sub(r"(?<=^\d{4})[.,]50*$", "", numeral(label))):
         return span
     raise LabelError(label, f'"{spell(label)}" is not a year. Write it with four digits.')
 
@@ -138,11 +149,12 @@ def _readings(label: object) -> dict[str, datetime.date]:
 
 
 def _decimal_day(label: object) -> datetime.date | None:
-    if not re.fullmatch(r"[12]\d{3}([.,]\d+)?", spell(label)):
+    found = re.fullmatch(r"([12])[,. ]?(\d{3})(?:[.,](\d+))?", numeral(label))
+    if not found:
         return None
-    year, share = divmod(float(spell(label).replace(",", ".")), 1)
+    year, share = int(found[1] + found[2]), float(f"0.{found[3] or 0}")
     days = datetime.timedelta(round(share * 365))
-    return datetime.date(int(year), 7, 1) if share == 0.5 else datetime.date(int(year), 1, 1) + days
+    return datetime.date(year, 7, 1) if share == 0.5 else datetime.date(year, 1, 1) + days
 
 
 def _dates(distinct: np.ndarray, order: str | None) -> list[dict[str, Any]]:
@@ -152,13 +164,13 @@ def _dates(distinct: np.ndarray, order: str | None) -> list[dict[str, Any]]:
         orders = orders & set(each) or orders
     rows = []
     for label, each in readings.items():
-        days = {each[order] for order in orders if order in each} or {_decimal_day(label)}
+        days = {each[order] for order in orders if order in each}
         if len(days) > 1:
             raise LabelError(
                 label,
                 f'"{label}" can be read in two ways. Set `date_order` to day_first or month_first.',
             )
-        day = days.pop()
+        day = days.pop() if days else _decimal_day(label)
         if day is None and label != "":
             raise LabelError(label, f'"{spell(label)}" is not a date. Write it as 2010-11-28.')
         rows.append({"date": day.isoformat() if day else ""})

@@ -1,14 +1,17 @@
-"""Faults that show only when a table is seen whole: repeated rows, and an end that is missing."""
+"""Faults that show only in a whole table: repeated rows, unlabelled totals, a missing end."""
 
 import pandas as pd
 
 from lifetab.errors import InputError
 from lifetab.sources.columns import heading
-from lifetab.sources.labels import spell
+from lifetab.sources.dimensions import NOT_KNOWN
+from lifetab.sources.labels import UNKNOWN, spell
 from lifetab.sources.layout import Layout
+from lifetab.sources.names import dimension
 from lifetab.sources.subtotals import is_additive, keys, place_of
 
 _YOUNGEST_TOP = 80
+_NO_COINCIDENCE = 50
 
 
 def refuse_duplicates(table: pd.DataFrame, layouts: dict[str, Layout]) -> None:
@@ -32,13 +35,29 @@ def refuse_duplicates(table: pd.DataFrame, layouts: dict[str, Layout]) -> None:
         )
     layout = layouts[first["source"]]
     cure = "Delete one of them, or add them up in one row."
+    if absent := [key for key in ("age", "year", "sex") if key not in table]:
+        cure += f" If a column tells them apart, name it: `columns: {{{absent[0]}: its heading}}`."
     for k, pair in enumerate(layout.body[[first["line"], second["line"]]].T):
         is_label = any(map(str.isalpha, spell(pair[0]))) and heading(layout, k)
-        if is_label and pair[0] != pair[1]:
+        if is_label and pair[0] != pair[1] and dimension(heading(layout, k)) not in table:
             name = heading(layout, k)
             cure = f'They differ in "{name}": choose with `where: {{{name}: {spell(pair[0])}}}`.'
             break
     raise InputError(f"{problem} row {first['row']} ({cell}). {cure}")
+
+
+def refuse_unlabelled_totals(table: pd.DataFrame) -> None:
+    """A blank label means unknown, unless its rows hold just as many as all the others."""
+    counts = table[is_additive(table)]
+    for name, blank in (("age", NOT_KNOWN), ("year", NOT_KNOWN), ("sex", UNKNOWN)):
+        if name not in table or not (unknown := counts[name] == blank).any():
+            continue
+        whole, parts = counts["value"][unknown].sum(), counts["value"][~unknown].sum()
+        if whole >= _NO_COINCIDENCE and abs(whole - parts) <= 1e-4 * whole:
+            raise InputError(
+                f"{place_of(counts[unknown].iloc[0])}: has no {name}, but holds the sum of all the "
+                "other rows. If it is a total, label it Total or delete it."
+            )
 
 
 def refuse_cut_end(table: pd.DataFrame, layout: Layout, has_every_age: bool) -> None:

@@ -11,7 +11,7 @@ from lifetab.sources.names import LIFE_TABLE, quantities_in
 from lifetab.sources.reading import Reading
 from lifetab.sources.sheets import is_binary_table, load_sheets
 from lifetab.sources.table import read_table
-from lifetab.sources.text import File, unpack
+from lifetab.sources.text import File, sniff_encoding, unpack
 from lifetab.study.reading import ReadOptions
 
 _DEFAULTS = ReadOptions()
@@ -63,7 +63,11 @@ def _read_file(
     sheets = load_sheets(file, options)
     if registers := [found for s in sheets if (found := find_register(scan_sheet(s), options))]:
         return read_registers(registers, options, population)
-    return read_table(sheets, options, population, wanted)
+    reading = read_table(sheets, options, population, wanted)
+    page = sniff_encoding(head)
+    if sheets[0].separator and options.encoding is None and not page.startswith("utf"):
+        reading.assumed.append(f"The text is read as {page}. If names look wrong, set `encoding`.")
+    return reading
 
 
 def _register_in(file: File, options: ReadOptions) -> Register | None:

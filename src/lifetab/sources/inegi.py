@@ -36,7 +36,8 @@ def _recognises(layout: Layout) -> bool:
     if re.search(r"\binegi\b|consulta de", fold(" ".join(layout.titles + layout.notes))):
         return True
     # An export without its titles still has INEGI's own labels.
-    return {"menores de 1 ano", "1 4 anos"} <= set(map(fold, layout.body[:, :3].ravel()[:30_000]))
+    phrases = (cell for cell in set(layout.body[:10_000, :3].ravel()) if " " in str(cell))
+    return {"menores de 1 ano", "1 4 anos"} <= set(map(fold, phrases))
 
 
 def _adapt(layout: Layout, reading: Reading) -> None:

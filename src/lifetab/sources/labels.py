@@ -15,7 +15,8 @@ TOTAL, UNKNOWN = "total", "unknown"
 OLDEST = 130
 
 _TOTALS = re.compile(
-    r"(sub|gran |grand )?total(es)?( general)?|all( ages| years)?|tod[oa]s( las edades)?|suma?"
+    r"(sub|gran |grand )?total(es)?( general| nacional)?|all( ages| years)?"
+    r"|tod[oa]s( las edades)?|suma?"
 )
 _UNKNOWNS = re.compile(
     r"(edad |sexo? |age |ano )?(no especificad[oa]s?|n ?e|n a|na|nan|null|unk|unknown"
@@ -39,7 +40,7 @@ class LabelError(InputError):
     """A label that cannot be read. Whoever knows its row adds the place."""
 
     def __init__(self, label: object, message: str) -> None:
-        super().__init__(message)
+        super().__init__(re.sub(r"[\x00-\x1f]", " ", message))
         self.label = label
 
 
@@ -48,6 +49,14 @@ def spell(cell: object) -> str:
     if isinstance(cell, float):
         return "" if math.isnan(cell) else repr(float(cell)).removesuffix(".0")
     return "" if cell is None else str(cell)
+
+
+def numeral(cell: object) -> str:
+    """A label as text, with a number such as 1.0 or 2.01E+03 in its plain form."""
+    text = unicodedata.normalize("NFKC", spell(cell))
+    if re.fullmatch(r"\d+([.,]\d+)?[eE][-+]?\d\d?|\d+[.,]00?", text):
+        return spell(float(text.replace(",", ".")))
+    return text
 
 
 @lru_cache(maxsize=4096)
@@ -83,7 +92,7 @@ def sexes(labels: Iterable[object], m_means: str | None = None) -> dict[object, 
     """
     found: dict[object, str] = {}
     for label in labels:
-        name = fold(label)
+        name = fold(numeral(label))
         code, words = re.fullmatch(r"0*(\d*) ?(.*)", name).groups()  # type: ignore[union-attr]
         sex = (sex_word(words) if words else _SEX_CODES.get(code)) if name else UNKNOWN
         if sex is None:
@@ -107,7 +116,9 @@ def sexes(labels: Iterable[object], m_means: str | None = None) -> dict[object, 
 
 def age_group(cell: object) -> tuple[int, float] | None:
     """Start and width of an age label, or None. A bare number's width is NaN: the grid decides."""
-    text = re.sub(r"[\u2010-\u2015\u2212]", "-", _plain(spell(cell))).replace("_", " ").strip("' ")
+    text = (
+        re.sub(r"[\u2010-\u2015\u2212]", "-", _plain(numeral(cell))).replace("_", " ").strip("' ")
+    )
     text = re.sub(r"\b(de|edad|ages?|aged|old|cumplidos)\b", "", text)
     text, units = re.subn(r"(?<![a-z])(anos?|anios?|years?|yrs?)\b\.?", "", text)
     text = " ".join(text.replace("menores un", "menores 1").replace("menor un", "menor 1").split())
@@ -121,7 +132,7 @@ def age_group(cell: object) -> tuple[int, float] | None:
     elif found := re.fullmatch(r"(?:<|menor(?:es)?(?: a)?|menos|under|less than) ?(\d{1,2})", text):
         start, width = 0, int(found[1])
     elif found := re.fullmatch(
-        r"(\d{1,3}) ?(?:(?:y|o|and|or|&)? ?(?:\+|mas|over|more|older|above|plus))"
+        r"(\d{1,3}) ?(?:(?:y|o|and|or|&)? ?(?:\+|mas|over|more|older|above|plus|en adelante))"
         r"|(?:>=|\u2265) ?(\d{1,3})",
         text,
     ):
@@ -131,9 +142,9 @@ def age_group(cell: object) -> tuple[int, float] | None:
 
 def year_span(cell: object) -> tuple[int, int, str] | None:
     """First year, last year and HMD's mark of a change of territory, or None."""
-    text = re.sub(r"[\u2010-\u2015\u2212]", "-", spell(cell)).strip("' ")
+    text = re.sub(r"[\u2010-\u2015\u2212]", "-", numeral(cell)).strip("' ")
     found = re.fullmatch(
-        r"([12])[,. \xa0\u202f]?(\d{3})(?:[.,]0+)?(?: ?- ?([12]\d{3})|([-+])| ?\(?[pP*]+[/)]?)?",
+        r"([12])[,. ]?(\d{3})(?:[.,]0+)?(?: ?- ?([12]\d{3})|([-+])| ?\(?[pP*]+[/)]?)?",
         text,
     )
     if not found:

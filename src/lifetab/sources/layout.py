@@ -12,6 +12,8 @@ from lifetab.sources.sheets import Sheet
 
 _SEARCHED_ROWS = 200
 _DATE = re.compile(r"\d+[-/.]\w+[-/.]\d+( [\d:]+)?")
+_UNIT = re.compile(r"\W+|[(\[].*[)\]]")
+"""A cell of a rule, of units or of column numbers, under the headings."""
 NOTE = re.compile(r"(fuentes?|sources?|notas?|notes?|elaboraci.n)\b|[*#]", re.IGNORECASE)
 
 
@@ -37,10 +39,14 @@ def find_layout(sheet: Sheet, own_names: set[str]) -> Layout | None:
     if span is None:
         return None
     first, start = span
+    top = sheet.cells[first:start]
+    widest = sheet.widths[first:start].max()
+    if start < len(sheet.cells) and all(map(_UNIT.fullmatch, _filled(sheet.cells[start]))):
+        start += 1
     end = _end_of_body(sheet.cells, start)
     if end == start:
         raise InputError(f"{sheet.place}: has headings but no rows of data. Save it again.")
-    top, body, rows = sheet.cells[first:start], sheet.cells[start:end], sheet.rows[start:end]
+    body, rows = sheet.cells[start:end], sheet.rows[start:end]
     layout = Layout(
         sheet,
         titles=[_line(row) for row in sheet.cells[:first]],
@@ -49,14 +55,23 @@ def find_layout(sheet: Sheet, own_names: set[str]) -> Layout | None:
         rows=rows,
         notes=[_line(row) for row in sheet.cells[end:]],
     )
-    _check_widths(layout, sheet.widths[start:end], sheet.widths[first:start].max())
+    _check_widths(layout, sheet.widths[start:end], widest)
     _drop_repeated_headings(layout, top)
     _lift_block_labels(layout)
     used = (layout.body != "").any(axis=0)
     used |= [bool(describe(names[-1])) for names in layout.headings]
     layout.body = layout.body[:, used]
     layout.headings = [names for names, keep in zip(layout.headings, used, strict=True) if keep]
+    _name_corner(layout)
     return layout
+
+
+def _name_corner(layout: Layout) -> None:
+    """In a matrix with years across, a first column from 0 up, without a heading, is of ages."""
+    corner, *others = layout.headings
+    is_matrix = corner == [""] and all(year_span(names[-1]) for names in others)
+    if is_matrix and "0" in (labels := _filled(layout.body[:, 0])) and runs_over_ages(labels):
+        layout.headings[0] = ["age"]
 
 
 def _filled(row: np.ndarray) -> list[str]:
@@ -132,13 +147,13 @@ def _end_of_body(cells: np.ndarray, start: int) -> int:
 
 def _is_note(row: np.ndarray, above: np.ndarray) -> bool:
     first, *others = _filled(row)
-    if NOTE.match(first):
+    numbers = [cell for cell in others if _is_number(cell) and not year_span(cell)]
+    if NOTE.match(first) and not numbers:
         return True
     column = int(np.argmax(row != ""))
     is_label = _is_number(first) or sex_word(first) or age_group(first) or year_span(first)
     if is_label or (others and row[column] in above[:, column]):
         return False
-    numbers = [cell for cell in others if _is_number(cell) and not year_span(cell)]
     is_prose = len(first) > 40 or sum(not _is_number(cell) for cell in others) > row.size // 2
     return not numbers or (is_prose and bool(len(above)) and not _same_kinds(row, above[0]))
 
@@ -173,7 +188,8 @@ def _check_widths(layout: Layout, widths: np.ndarray, expected: int) -> None:
             "Download or save it again.",
         )
     short = (widths < expected) & (widths > 1)
-    if layout.sheet.separator == " " and short.any():
+    # Some programs leave off empty cells at the end of every row, but not of just a few.
+    if short.any() and (layout.sheet.separator == " " or short.sum() <= max(1, len(short) / 100)):
         raise layout.refuse(
             int(short.argmax()),
             f"has fewer cells than the {expected} headings. Write . for a missing value.",

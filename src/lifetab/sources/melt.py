@@ -15,6 +15,7 @@ from lifetab.sources.labels import TOTAL, LabelError, fold, year_span
 from lifetab.sources.layout import Layout
 from lifetab.sources.numbers import DASHES, parse_numbers
 from lifetab.sources.reading import Reading
+from lifetab.sources.scales import power_in
 from lifetab.study.reading import ReadOptions
 
 _PEOPLE = {"deaths", "population", "births", names.UNNAMED}
@@ -95,11 +96,12 @@ def _stated(layout: Layout, said: list[dict[str, str]], options: ReadOptions) ->
         stated["sex"] = sex
     if moment := names.moment_in(everything) or names.moment_in(layout.sheet.file_name):
         stated["at"] = moment
-    censuses = set(re.findall(r"\b(?:censo|census|conteo)\D{0,50}(\d{4})\b", fold(everything)))
+    years = set(re.findall(r"\b(?:censo|census|conteo)\D{0,50}(\d{4})\b", fold(everything)))
+    years |= set(re.findall(r"\b(?:ano|year) (\d{4})\b(?! (?:al? |to )?\d)", fold(title)))
     if year_span(layout.sheet.name):
         stated["year"] = layout.sheet.name
-    elif len(censuses) == 1 and options.year is None:
-        stated["year"] = censuses.pop()
+    elif len(years) == 1 and options.year is None:
+        stated["year"] = years.pop()
     return stated | {key: label for key, label in layout.stated.items() if key != "years_across"}
 
 
@@ -108,7 +110,8 @@ def _values(
 ) -> tuple[np.ndarray, np.ndarray]:
     cells = layout.body[:, list(columns.values)]
     quantities = [each.get("quantity", names.UNNAMED) for each in columns.values.values()]
-    only_people = set(quantities) <= _PEOPLE
+    powers = _powers(layout, columns, reading)
+    only_people = set(quantities) <= _PEOPLE and not powers.any()
     with _placed(layout, cells):
         values, decimals, remark = parse_numbers(
             cells,
@@ -123,9 +126,29 @@ def _values(
         if empty.any():
             values[empty] = 0
             reading.assumed.append("An empty cell is zero.")
-    for k, position in enumerate(columns.values):
-        if quantities[k] in ("mx", "qx") and (power := names.per(heading(layout, position))):
-            values[:, k] /= 10**power
-            decimals[:, k] += power
-            reading.assumed.append(f'"{heading(layout, position)}" is divided by {10**power:,}.')
-    return values, decimals
+    scaled = values * 10.0 ** powers.clip(0) / 10.0 ** (-powers).clip(0)
+    return scaled, (decimals - powers).clip(0)
+
+
+def _powers(layout: Layout, columns: Columns, reading: Reading) -> np.ndarray:
+    """For each column, the power of ten that its heading, or else the title, says it is in."""
+    quantities = [said["quantity"] for said in columns.values.values()]
+    powers = np.array([power_in(heading(layout, k)) for k in columns.values])
+    titled = 0 if powers.any() or "lx" in columns.held else power_in(" ".join(layout.titles))
+    is_mixed = len(columns.held) > 1 or "quantity" in columns.labels
+    if titled:
+        powers[:] = titled
+    for quantity, power in dict.fromkeys(zip(quantities, powers.tolist(), strict=True)):
+        fits = (
+            quantity in (names.COUNTS if power > 0 else ("mx", "qx")) or quantity == names.UNNAMED
+        )
+        if power and (not fits or (titled and is_mixed)):
+            raise InputError(
+                f"{layout.sheet.place}: a title or a heading says that numbers are in thousands, "
+                f"or per thousand or more, and that may not hold for the {quantity}. Say it only "
+                'in the headings of the columns that it holds for, as in "population (thousands)" '
+                'or "mx per 1000".'
+            )
+        if power:
+            reading.assumed.append(f"The {quantity} is multiplied by {10.0**power:g}, as stated.")
+    return powers

@@ -3,6 +3,7 @@
 import re
 
 from lifetab.sources.labels import SEX_WORDS, TOTAL, UNKNOWN, fold, marker, spell, year_span
+from lifetab.sources.scales import without_scale
 
 COUNTS = ("deaths", "exposure", "population", "births")
 LIFE_TABLE = ("mx", "qx", "px", "ax", "lx", "dx", "nLx", "Tx", "ex")
@@ -58,7 +59,6 @@ _FILLER = re.compile(
     r"n|num|numero|number|count|casos|cantidad|personas|de|of|la|al?|total|sexo?"
     r"|registradas|registered|generales|observed|observadas"
 )
-_PER = re.compile(r"(?:\b(?:por|per|x) ?)?\b(?:(100 ?000|cien mil)|1 ?000|mil(?:le)?\b|thousand)")
 _MOMENTS = {
     "mid_year": r"mid ?year|(mitad|mediados)( del?)?( ano)?|poblacion (?=media)|30 de junio"
     r"|1 de julio|july 1|1 july",
@@ -92,10 +92,8 @@ def describe(heading: object) -> dict[str, str] | None:
         return {"year": spell(heading)}
     if fold(heading) in SEX_WORDS or marker(heading):
         return {"sex": marker(heading) or fold(heading)}
-    name = fold(re.sub(r"(?<=\d)(?=[A-Za-z]$)", " ", spell(heading)))
-    if per(name) and re.search(r"[qm] ?x|tasa|rate|probab", name):
-        name = _PER.sub(" ", name)
-    said = {}
+    name = fold(re.sub(r"(?<=\d)(?=[A-Za-z]$)|(?<=x)(?=[HMF]$)|^X(?=\d{4}$)", " ", spell(heading)))
+    name, said = without_scale(name), {}
     for moment, pattern in _MOMENTS.items():
         name, found = re.subn(rf"\b({pattern})\b", " ", name)
         if found:
@@ -118,12 +116,6 @@ def describe(heading: object) -> dict[str, str] | None:
     if rest in QUANTITY_WORDS:
         return said | {"quantity": QUANTITY_WORDS[rest]}
     return said if words and not rest else None
-
-
-def per(heading: str) -> int:
-    """The power of ten in a heading such as "1000 qx" or "mx per 100,000"."""
-    found = _PER.search(fold(heading))
-    return 0 if not found else 5 if found[1] else 3
 
 
 def _mentions(patterns: dict[str, str], text: str) -> list[str]:

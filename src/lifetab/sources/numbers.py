@@ -7,11 +7,11 @@ import pandas as pd
 
 from lifetab.sources.labels import LabelError, spell
 
-MISSING = ("", ".", "..", "...", "\u2026", "na", "n/a", "nan", "null", "nd", "n.d.", "#n/a")
+MISSING = ("", ".", "..", "...", "na", "n/a", "nan", "null", "nd", "n.d.", "#n/a")
 DASHES = ("-", "--", "\u2013", "\u2014")
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
-_SPACES = " '\xa0\u202f\u2009\u2019"
-_ENOUGH_TO_TELL = 20
+_SPACES = " '\u2019"
+_ENOUGH_MARKED, _ENOUGH_BARE = 20, 3
 
 
 def _pattern(decimal: str) -> str:
@@ -33,14 +33,15 @@ def parse_numbers(
     values = np.full(len(distinct), np.nan)
     values[~is_text] = distinct[~is_text].astype(float)
     labels = distinct[is_text]
-    text = pd.Series(labels, dtype="str").str.lower().str.lstrip("'").str.replace("\u2212", "-")
+    text = pd.Series(labels, dtype="str").str.normalize("NFKC").str.lower()
+    text = text.str.lstrip("'").str.replace("\u2212", "-")
     given = ~text.isin(MISSING + DASHES).to_numpy()
     parsed, printed = np.full(len(text), np.nan), np.zeros(len(text), int)
     remark = None
     if given.any():
         text, labels = text[given], labels[given]
         if decimal is None:
-            decimal, remark = _choose_mark(text, labels, whole, plain_csv)
+            decimal, remark = _choose_mark(text, labels, cells, whole, plain_csv)
         parsed[given], printed[given] = _convert(text, labels, decimal)
     decimals = np.zeros(len(distinct), int)
     if not is_text.all():
@@ -81,7 +82,7 @@ def _decimals(plain: pd.Series) -> np.ndarray:
 
 
 def _choose_mark(
-    text: pd.Series, labels: np.ndarray, whole: bool, plain_csv: bool
+    text: pd.Series, labels: np.ndarray, cells: np.ndarray, whole: bool, plain_csv: bool
 ) -> tuple[str, str | None]:
     point, comma = (text.str.fullmatch(_pattern(mark)).to_numpy() for mark in _MARKS)
     for_point, for_comma = (point & ~comma).sum(), (comma & ~point).sum()
@@ -90,13 +91,11 @@ def _choose_mark(
     marked = text.str.contains("[.,]").to_numpy() & point
     if not marked.any():
         return "point", None
-    # Only numbers such as 1.234 are left. Fractions would not all have three digits beside
-    # small numbers that have none; thousands would not be marked in some numbers only.
+    # Only numbers such as 1.234 are left. Thousands would not be marked in some numbers only.
     example = labels[marked.argmax()]
     as_thousands = "point" if "," in example else "comma"
     long_and_bare = text.str.fullmatch(r"\d{4,}").any()
-    evident = marked.sum() >= _ENOUGH_TO_TELL and not marked.all() and not long_and_bare
-    if whole or evident:
+    if whole or (not long_and_bare and any(map(_shows_thousands, cells.T))):
         return as_thousands, f'The mark in "{example}" sets off thousands.'
     if plain_csv and as_thousands == "comma":
         return "point", None
@@ -105,3 +104,11 @@ def _choose_mark(
         f'"{example}" can be read in two ways, as its mark may set off decimals or thousands. '
         "Set `decimal` to point or comma.",
     )
+
+
+def _shows_thousands(column: np.ndarray) -> bool:
+    """In one column, fractions would not all have three digits beside numbers that have none."""
+    written = {cell for cell in column if isinstance(cell, str)}
+    bare = sum(cell.isdigit() and cell != "0" for cell in written)
+    marked = sum(bool(re.search(r"\d[.,]\d", cell)) for cell in written)
+    return bare >= _ENOUGH_BARE and marked >= _ENOUGH_MARKED

@@ -1,5 +1,7 @@
 """Chooses a state or province, or the whole nation, from a table that has several."""
 
+import re
+
 import pandas as pd
 
 from lifetab.errors import InputError
@@ -22,7 +24,9 @@ Santo Domingo de los Tsáchilas|Santo Domingo, Santa Elena"""
 NATION, ABROAD = "the nation", "abroad"
 _ELSEWHERE = dict.fromkeys(
     ("0", "nacional", "total nacional", "republica mexicana", "estados unidos mexicanos"), NATION
-) | dict.fromkeys(("33", "34", "35", "88", "extranjero", "exterior"), ABROAD)
+) | dict.fromkeys(("33", "34", "35", "88"), ABROAD)
+_ABROAD = re.compile(r"extranjero|exterior|otros paises.*|estados unidos de (norte)?america")
+_IN_NO_STATE = re.compile(r"9\d|.*no (delimitad|especificad).*|")
 
 
 def _gazetteer(states: str) -> dict[str, str]:
@@ -38,6 +42,8 @@ def _official(label: str, gazetteer: dict[str, str]) -> str:
     code, _, rest = name.partition(" ")
     if code.isdigit():
         name = rest or str(int(code))
+    if _ABROAD.fullmatch(name):
+        return ABROAD
     return NATION if marker(label) == TOTAL else gazetteer.get(name, label)
 
 
@@ -75,6 +81,8 @@ def choose_state(
     elif not additive.all():
         raise InputError("has rates for several states and none for the nation. Set `state`.")
     else:
+        if states & set(present) and not reading.tallied:
+            _refuse_strangers([name for name in present if name not in {*states, ABROAD}])
         keep, whole = names != ABROAD, names.notna()
         reading.assumed.append("The nation is the sum of its states, without residents abroad.")
         if states & set(present) and (absent := sorted(states - set(present))):
@@ -83,6 +91,16 @@ def choose_state(
     for quantity, total in values[additive].groupby(table["quantity"]).sum().items():
         reading.leave_out(quantity, "state", float(total))
     return table.assign(state=names)[keep]
+
+
+def _refuse_strangers(names: list[str]) -> None:
+    """A region or a municipality among the states would be counted twice."""
+    for name in names:
+        if not (marker(name) or _IN_NO_STATE.fullmatch(fold(name))):
+            raise InputError(
+                f'"{name}" stands among the states and is not one, so they cannot be added up. '
+                "Correct it, or choose the rows with `state` or `where`."
+            )
 
 
 def _absent_states(absent: list[str]) -> Notice:

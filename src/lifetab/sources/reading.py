@@ -36,7 +36,7 @@ class Reading:
     absent_is_zero: bool = False
     """Whether the layout leaves out cells that hold no deaths."""
     tallied: bool = False
-    """Whether each row of the file was one death, so that another file's same cells add to it."""
+    """Whether each row of the file was one death."""
     filtered: dict[tuple[str, str], float] = field(default_factory=dict)
     """What an option left out of `table`: the total by quantity and by that option's name."""
     decimals: dict[str, int] = field(default_factory=dict)

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import zipfile
+import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -23,6 +24,7 @@ MAX_CELLS = 40_000_000
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PARQUET = b"PAR1"
+_UNCALCULATED = re.compile(rb'<c (r="\w+")(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,8 @@ def _sheet(
     ends_cleanly: bool = True,
 ) -> Sheet:
     flat: list[Any] = []
-    rows, widths, widest = [], [], 0
+    rows: list[int] = []
+    widths, widest = [], 0
     for row, cells in records:
         if cells.count("") == len(cells):
             continue
@@ -136,8 +139,7 @@ def _workbook(file: File, data: bytes, wanted: str | None) -> list[Sheet]:
 
     sheets = []
     try:
-        _check_extent(file, data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(_screened(file, data)))
         names = [name for name in book.sheet_names if wanted is None or fold(name) == fold(wanted)]
         if not names:
             raise InputError(
@@ -148,7 +150,7 @@ def _workbook(file: File, data: bytes, wanted: str | None) -> list[Sheet]:
             rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             records = ((row, [_typed(c) for c in cells]) for row, cells in enumerate(rows, 1))
             sheets.append(_sheet(file, name, records))
-    except (CalamineError, zipfile.BadZipFile) as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(
             f"{file.name}: the workbook is damaged, cut short or has a password ({error}). "
             "Download it again, or save it again as xlsx."
@@ -156,20 +158,34 @@ def _workbook(file: File, data: bytes, wanted: str | None) -> list[Sheet]:
     return sheets
 
 
-def _check_extent(file: File, data: bytes) -> None:
-    """A workbook is loaded as a full rectangle, so one far cell can ask for all the memory."""
+def _screened(file: File, data: bytes) -> bytes:
+    """An xlsx with its errors, and formulas never calculated, as text: they would load as empty."""
     if not data.startswith(b"PK"):
-        return
+        return data
+    mended = {}
     with zipfile.ZipFile(io.BytesIO(data)) as book:
         for name in book.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                xml = book.read(name)
-                letters = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml)) or {b"Z"}
-                widest = max(letters, key=lambda column: (len(column), column))
-                columns = sum((c - 64) * 26**k for k, c in enumerate(reversed(widest)))
-                last = xml.rfind(b"<row ", 0, max(xml.rfind(b"</c>"), 0))
-                row = re.match(rb'<row r="(\d+)', xml[last : last + 30])
-                check_shape(file.name, int(row[1]) if row else 0, columns)
+                _check_extent(file, xml := book.read(name))
+                if b' t="e"' in xml or b"<f>" in xml:
+                    as_text = rb'<c \1 t="str"><v>#UNCALCULATED</v></c>'
+                    mended[name] = _UNCALCULATED.sub(as_text, xml).replace(b' t="e"', b' t="str"')
+        if not mended:
+            return data
+        with zipfile.ZipFile(stream := io.BytesIO(), "w") as copy:
+            for name in dict.fromkeys(book.namelist()):
+                copy.writestr(name, mended.get(name) or book.read(name))
+    return stream.getvalue()
+
+
+def _check_extent(file: File, xml: bytes) -> None:
+    """A sheet is loaded as a full rectangle, so one far cell can ask for all the memory."""
+    letters = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml)) or {b"Z"}
+    widest = max(letters, key=lambda column: (len(column), column))
+    columns = sum((c - 64) * 26**k for k, c in enumerate(reversed(widest)))
+    last = xml.rfind(b"<row ", 0, max(xml.rfind(b"</c>"), 0))
+    row = re.match(rb'<row r="(\d+)', xml[last : last + 30])
+    check_shape(file.name, int(row[1]) if row else 0, columns)
 
 
 def _parquet(file: File, data: bytes) -> Sheet:

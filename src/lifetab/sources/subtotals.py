@@ -116,6 +116,8 @@ def _compare(stated: pd.DataFrame, parts: pd.DataFrame, name: str, reading: Read
 def drop_nested_ages(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Where an age group stands beside its own parts, keep the parts if they are complete."""
     by = keys(table, "age", "n", "cohort")
+    if _overlap(table, by).empty:
+        return table
     groups = table.loc[table["age"] >= 0, ["age", "n"]].drop_duplicates()
     starts, ends = groups["age"].to_numpy(), (groups["age"] + groups["n"]).to_numpy()
     for age, n in groups.sort_values(["n", "age"], ascending=[True, False]).itertuples(index=False):
@@ -139,19 +141,21 @@ def drop_nested_ages(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         partial = table[is_part].join(sums[~complete].set_index(by)["count"], on=by, how="inner")
         table = table.drop(index=sums.index[complete].union(partial.index))
         reading.assumed.append("An age group beside its own parts is counted once.")
-    _refuse_overlaps(table, by)
-    return table
-
-
-def _refuse_overlaps(table: pd.DataFrame, by: list[str]) -> None:
-    aged = table[table["age"] >= 0]
-    series, age = aged.groupby(by, sort=False).ngroup().to_numpy(), aged["age"].to_numpy()
-    order = np.lexsort((age, series))
-    series, age, end = series[order], age[order], (age + aged["n"].to_numpy())[order]
-    clash = (series[1:] == series[:-1]) & (age[1:] > age[:-1]) & (age[1:] < end[:-1])
-    if clash.any():
-        earlier, later = (aged.iloc[order[clash.argmax() + k]] for k in (0, 1))
+    if len(clash := _overlap(table, by)):
+        earlier, later = clash.iloc[0], clash.iloc[1]
         raise InputError(
             f"{place_of(later)}: the group from age {later['age']} overlaps the one from age "
             f"{earlier['age']} in row {earlier['row']}. Correct one of them."
         )
+    return table
+
+
+def _overlap(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """The first two rows of one series whose different age groups overlap, if there are any."""
+    aged = table[table["age"] >= 0]
+    series, age = aged.groupby(by, sort=False).ngroup().to_numpy(), aged["age"].to_numpy()
+    order = np.lexsort((age, series))
+    series, age, end = series[order], age[order], (age + aged["n"].to_numpy())[order]
+    differ = (age[1:] != age[:-1]) | (end[1:] != end[:-1])
+    clash = np.flatnonzero((series[1:] == series[:-1]) & differ & (age[1:] < end[:-1]))[:1]
+    return aged.iloc[order[[*clash, *clash + 1]]]

@@ -83,6 +83,8 @@ def _choose_parts(
             columns.values = {k: said for k, said in values if said["quantity"] in useful}
         if columns.values:
             chosen.append((layout, columns))
+            if layout.notes:
+                reading.assumed.append(f"What follows row {layout.rows[-1]} is taken as notes.")
             if ignored := [name for k in columns.others if (name := heading(layout, k))]:
                 reading.assumed.append(f"Columns not used: {', '.join(ignored)}.")
         else:
@@ -164,6 +166,7 @@ def _tabulate(
     if "age" in table:
         table = drop_nested_ages(table, reading)
     table = drop_totals(table, reading)
+    faults.refuse_unlabelled_totals(table)
     if "choice" in table and not is_additive(table).all():
         faults.refuse_duplicates(table.drop(columns="choice"), layouts)
     table = tidy.choose_place(table, options, population, reading)

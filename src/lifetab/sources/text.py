@@ -131,7 +131,7 @@ def _is_litter(name: str) -> bool:
 
 @contextmanager
 def _gunzip(file: File) -> Iterator[gzip.GzipFile]:
-    with file.open() as stream, gzip.GzipFile(fileobj=stream) as inner:
+    with file.open() as stream, gzip.GzipFile(fileobj=stream, mode="rb") as inner:
         yield inner
 
 
@@ -152,6 +152,9 @@ def sniff_encoding(data: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(data)
     except UnicodeDecodeError:
+        letters = len(re.findall(rb"[\xc2-\xc5][\x80-\xbf]", data))
+        if letters >= data.decode("utf-8", "replace").count("\ufffd"):
+            return "utf-8"  # with a damaged byte
         # Windows, DOS and old Macs put Spanish letters at different bytes.
         return max(
             ("cp1252", "cp850", "mac_roman"),
@@ -165,10 +168,11 @@ def decode(data: bytes, name: str, encoding: str | None = None, *, whole: bool =
     chosen = encoding or sniff_encoding(data)
     try:
         text = codecs.getincrementaldecoder(chosen)().decode(data, whole)
-    except (UnicodeError, LookupError, TypeError):
+    except (UnicodeError, LookupError) as error:
         if chosen != "cp1252":
+            row = 1 + data.count(b"\n", 0, getattr(error, "start", 0))
             raise InputError(
-                f"{name}: cannot be read as {chosen} text. It may be damaged; "
+                f"{name}, row {row}: cannot be read as {chosen} text. It may be damaged; "
                 "if not, set `encoding`, for instance to cp1252 or utf-16."
             ) from None
         text = data.decode("latin-1")
@@ -176,7 +180,10 @@ def decode(data: bytes, name: str, encoding: str | None = None, *, whole: bool =
     if not text or text.isspace():
         raise InputError(f"{name}: the file is empty. Download or save it again.")
     if "\0" in text or text.startswith("%PDF"):
-        raise InputError(f"{name}: is neither text nor a workbook. Save the table as CSV or xlsx.")
+        raise InputError(
+            f"{name}: holds bytes that are not text, and is no workbook. It is damaged, or of "
+            "another kind. Download it again, or save the table as CSV or xlsx."
+        )
     refuse_web_page(text, name)
     return text
 

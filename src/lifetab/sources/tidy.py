@@ -85,8 +85,8 @@ def settle_moments(table: pd.DataFrame, form: Format) -> pd.DataFrame:
     at = table.get("at", pd.Series("", table.index))
     at = at.where(date == "", date.str[5:].map(_MOMENTS).fillna("census"))
     at = at.replace("", form.population_at).where(people, "")
-    if "year" in table:
-        date = date.where(date != "", table["year"].map(dict(form.census_days)).fillna(""))
+    for year, day in form.census_days.items() if "year" in table else ():
+        date = date.mask((date == "") & (table["year"] == year), day)
     return table.assign(at=at, date=date.where(at == "census", "").astype(str))
 
 

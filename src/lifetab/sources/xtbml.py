@@ -79,8 +79,9 @@ def _axes(table: Element, name: str) -> list[str]:
     axes = [key for axis in written for key, names in _AXES.items() if re.fullmatch(names, axis)]
     if len(axes) < len(written) or sorted(axes) not in (["age"], ["age", "year"]):
         raise InputError(
-            f"{name}: the table is by {' and '.join(written) or 'nothing'}, and only one by age, or "
-            "by age and year, can be read. For select rates, choose the ultimate table with `sheet`."
+            f"{name}: the table is by {' and '.join(written) or 'nothing'}, and only one by age, "
+            "or by age and year, can be read. Beside select rates, choose the ultimate table "
+            "with `sheet`."
         )
     return axes
 

@@ -2,9 +2,17 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from lifetab.study.section import Section, Sex, Year
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError(f'"{name}" is no encoding; try utf-8, cp1252 or utf-16') from None
+    return name
 
 
 class ReadOptions(Section):
@@ -23,10 +31,10 @@ class ReadOptions(Section):
     where: dict[str, str | list[str]] = Field(default_factory=dict)
     """Keeps only the rows with these values in the file's own columns: `{area: urban}`."""
     sheet: str | None = None
-    """The workbook's sheet. Left out, every sheet that holds what the study needs."""
+    """The workbook's sheet, or the XTbML table's number. Left out, every sheet that is needed."""
     member: str | None = None
     """The file inside a zip, by name or glob. Left out, the one that the study needs."""
-    encoding: str | None = None
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
     """The text's encoding, such as `cp1252`. Left out, it is recognised."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark, where a number such as 1.234 can be read in two ways."""

@@ -3,7 +3,7 @@
 import re
 
 from lifetab.sources.dimensions import NOT_KNOWN
-from lifetab.sources.labels import OLDEST, UNKNOWN, LabelError, fold, marker
+from lifetab.sources.labels import OLDEST, UNKNOWN, LabelError, fold, marker, numeral
 
 _YEAR = "a(ni?|n|ny)?o"
 FIELDS = {
@@ -25,7 +25,7 @@ def _code(label: str, what: str) -> int:
     """The number in a label such as 07, 7.0, 4,065 or "7 años"."""
     if fold(label) == "" or marker(re.sub(r"^9+\W*", "", label)) == UNKNOWN:
         return NOT_KNOWN
-    found = re.fullmatch(r"'?(\d{1,4}|\d[ ,.\xa0\u202f]\d{3})([.,]0{1,2})?( a.os?)?", label.lower())
+    found = re.fullmatch(r"'?(\d{1,4}|\d[ ,.]\d{3})([.,]00?)?( a.os?)?", numeral(label).lower())
     if not found:
         raise _not_a(what, label)
     return int(re.sub(r"\D", "", found[1]))
@@ -90,11 +90,12 @@ def year(label: str, *, two_digits: bool) -> int:
 
 
 def year_of_date(label: str) -> int:
-    found = re.search(r"^\d{4}(?=\D|\d{4}$)|(?<=[-/.])\d{4}\b", label)
+    found = re.search(r"\b\d{4}(?=\b|\d{4}$)", label)
+    if not found and any(map(str.isdigit, label)):
+        raise _not_a("a date with a year of four digits", label)
     return year(found[0] if found else label, two_digits=False)
 
 
 def state(label: str) -> str:
     """A blank or a zero is an unknown residence, and not the nation's own row."""
-    name = re.sub(r"[.,]0+$", "", label)
-    return name if name.strip("0") else UNKNOWN
+    return numeral(label) if numeral(label).strip("0") else UNKNOWN

@@ -23,6 +23,7 @@ from lifetab.study.reading import ReadOptions
 
 _WIDEST_TABLE = 12
 _SURE_TO_REPEAT = 500
+_OWN_SHARE = 0.75
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def find_register(scan: Scan, options: ReadOptions) -> Register | None:
         others = [name for k, name in enumerate(names) if k not in columns.values()]
         has_own_fields = len(columns.keys() - options.columns.keys() - {"age", "sex"}) > 0
         if not (has_own_fields and len(names) > _WIDEST_TABLE):
-            if any(map(describe, others)):
+            if any(describe(name) is not None for name in others):
                 return None
             if not (has_own_fields or options.format or options.age_unit or _are_places(others)):
                 return None
@@ -106,6 +107,8 @@ def _deaths(register: Register, options: ReadOptions, reading: Reading) -> pd.Da
             raise InputError(f"{scan.name}: no row meets all of `where` at once. Correct it.")
     table = counts[["value", "row"]].assign(source=scan.name, quantity="deaths", n=1.0)
     table = table.assign(**_decode(counts, register, options, is_coded))
+    if "year" in table and register.format == "inec":
+        _register_in_own_year(table, reading)
     if {"year", "registration_year"} <= set(table):
         _mend_early_registration(table, reading)
     return table.astype({"value": float})
@@ -134,7 +137,7 @@ def _only_deaths(
         skipped = np.all(blank, axis=0) | (found[str(age)] == headings[age])
         if skipped.any():
             count = found.loc[skipped, "value"].sum()
-            reading.assumed.append(f"{count:,} rows are empty, notes or headings, and no deaths.")
+            reading.assumed.append(f"Empty rows, notes and headings are left out: {count:,}.")
         found = found[~skipped]
     if found.empty:
         raise InputError(f"{name}: has headings but no rows of data. Download it again.")
@@ -151,7 +154,7 @@ def _only_deaths(
 
 
 def _is_blank(label: str) -> bool:
-    return not label or bool(NOTE.match(label))
+    return not fold(label) or bool(NOTE.match(label))
 
 
 def _decode(
@@ -191,6 +194,23 @@ def _decode(
     if "age_unit" in counts:
         return decoded | {"age": each(codes.age, "age", "age_unit")}
     return decoded | {"age": each(codes.inegi_age if is_coded else codes.age, "age")}
+
+
+def _register_in_own_year(table: pd.DataFrame, reading: Reading) -> None:
+    """A year's file is one diagonal of the triangle of late registrations, and no other's."""
+    year, stated = table["year"].max(), table.get("registration_year", pd.Series(-1, table.index))
+    usual = (table["year"] == year) & (stated <= year)
+    others = ~stated.between(0, year)
+    if (
+        year > 0
+        and others.any()
+        and table["value"][usual].sum() > _OWN_SHARE * table["value"].sum()
+    ):
+        table["registration_year"] = stated.mask(others, year)
+        reading.assumed.append(
+            f"The file is that of {year}, so deaths with a later year of registration, or none, "
+            "count as registered then."
+        )
 
 
 def _mend_early_registration(table: pd.DataFrame, reading: Reading) -> None:

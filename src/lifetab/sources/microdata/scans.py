@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow as pa
 
 from lifetab.errors import InputError
-from lifetab.sources.labels import spell
+from lifetab.sources.labels import fold, spell
 from lifetab.sources.layout import NOTE
 from lifetab.sources.sheets import Sheet, check_shape
 from lifetab.sources.text import File, decode, sniff_encoding, sniff_separator
@@ -120,6 +120,9 @@ def _text_batches(
             table = read(pa.py_buffer(lines)).unify_dictionaries()
             columns = [column.combine_chunks() for column in table.columns]
         except pa.ArrowInvalid:
+            columns = []
+        # A stray quotation mark would swallow the lines up to the next one.
+        if not columns or len(columns[0]) < np.count_nonzero(np.frombuffer(lines, np.uint8) == 10):
             columns = _uneven(file, bytes(lines), separator, len(names), wanted, done)
         yield done + 1 + np.arange(len(columns[0])), columns
         done += len(columns[0])
@@ -132,7 +135,7 @@ def _uneven(
     columns: list[list[bytes]] = [[] for _ in wanted]
     for row, line in enumerate(lines.splitlines(), done + 1):
         cells = _cells(line[: csv.field_size_limit()].decode("latin-1"), separator)
-        if not "".join(cells).strip() or NOTE.match(cells[0]):
+        if not fold("".join(cells)) or NOTE.match(cells[0]):
             cells = [""] * width
         if len(cells) < width or "".join(cells[width:]).strip():
             raise InputError(
