@@ -65,9 +65,9 @@ def value(
 
     given = {key: one for key, one in context.params.items() if one not in (None, ())}
     valuation, findings = _valuation(given), Findings()
-    if commutation and (extra := given.keys() & {"age", "product", *_CONTRACT} or cohort):
-        flag = _flag("cohort" if extra is True else min(extra))
-        raise InputError(f"{flag} does not go with --commutation. Leave one of them out.")
+    for key in ("age", "product", "cohort", *_CONTRACT) if commutation else ():
+        if given.get(key):
+            raise InputError(f"{_flag(key)} does not go with --commutation. Omit one of them.")
     if table.is_dir():
         tables, radix = _from_release(table, given)
     else:
@@ -125,7 +125,7 @@ def _from_release(folder: Path, given: dict[str, Any]) -> "tuple[list[Series], f
     from lifetab.release.release import open_release, release_folder
     from lifetab.release.sums import hash_faults
 
-    for key in given.keys() & _READING:
+    for key in sorted(given.keys() & _READING):
         raise InputError(f"{_flag(key)} is for a table file, and {folder} is a folder. Omit it.")
     folder = release_folder(folder)
     for fault in hash_faults(folder, allow_added=True):
@@ -167,10 +167,9 @@ def _explain_missing_cohorts(
         return
     ages = ", ".join(map(str, sorted(set(lacking["age"]))))
     last = max(max(series.by_year) for series in tables)
-    cure = "Set a shorter --term, or value in a study with `projection` and `valuation`."
+    cure = "Set a shorter --term, or add `valuation` to a study, which projects far enough."
     reason = (
-        f"the cohort lives through years that have no table (the last is {last}), and none is "
-        f"made up. {cure}"
+        f"the cohort lives through years that have no table (the last is {last}). {cure}"
         if last
         else "the table states no years. Value on tables by age and year."
     )

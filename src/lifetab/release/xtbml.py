@@ -13,6 +13,7 @@ import pandas as pd
 from lifetab.release.release import Release
 
 NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+SEXES = {"female": "female", "male": "male", "total": "female and male"}
 AXES = {"Age": '<ScaleType tc="3">Age', "Year": '<ScaleType tc="2">Ordinal Date'}
 POPULATION_MORTALITY = '<ContentType tc="84">Population Mortality</ContentType>'
 GENERATIONAL_MORTALITY = '<ContentType tc="3">Generational Mortality</ContentType>'
@@ -31,7 +32,7 @@ def write_xtbml(release: Release, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         for part, what, content in _files(own):
             name = f"{stems[str(population)]}_{sex}_{part}.xml"
-            lines = _document(release, name, str(population), str(sex), what, content)
+            lines = _document(release, name, str(population), SEXES[str(sex)], what, content)
             # In ASCII, the file reads the same to a program that guesses its encoding.
             (folder / name).write_bytes("\n".join(lines).encode("ascii", "xmlcharrefreplace"))
 

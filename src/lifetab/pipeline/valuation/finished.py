@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from lifetab import sources
 from lifetab.arrays import Array
-from lifetab.counts import Ages
+from lifetab.counts import Ages, Counts
 from lifetab.errors import InputError, located
 from lifetab.findings import Findings
 from lifetab.pipeline.counts.files import Files
@@ -75,13 +76,29 @@ def series_of_release(tables: pd.DataFrame) -> Iterator[Series]:
 def series_of_file(
     source: Source, data: DataFolder, population: str | None, findings: Findings
 ) -> Iterator[Series]:
-    table = Files(data).gather(source, "reference", population or "", findings, [])
-    for sex, counts in nominal_counts(table, "hmd").items():
-        ages, mx = counts.ages, counts.rates
-        qx = with_open_group(mx, mx)
-        qx[:, ages.closed] = hmd(mx[:, ages.closed], ages[ages.closed], sex)[0]
-        by_year = dict(zip(counts.years.tolist(), _ended(qx), strict=True))
-        yield Series(population, sex, ages, by_year, None if len(by_year) > 1 else max(by_year))
+    """Of one population, or else of each that the file holds."""
+    files = Files(data)
+    for name in [population] if population else _populations(source, data):
+        table = files.gather(source, "reference", name, findings, [])
+        held = next(iter(table.rows.get("population", ())), name) or None
+        for sex, counts in nominal_counts(table, "hmd").items():
+            by_year = dict(zip(counts.years.tolist(), _yearly(counts, sex), strict=True))
+            yield Series(
+                held, sex, counts.ages, by_year, None if len(by_year) > 1 else max(by_year)
+            )
+
+
+def _populations(source: Source, data: DataFolder) -> list[str]:
+    (path,) = data.files(source, "")
+    rows = sources.read(path, source, quantity="rates").table
+    return list(rows["population"].dropna().unique()) if "population" in rows else [""]
+
+
+def _yearly(counts: Counts, sex: str) -> Array:
+    mx, closed = counts.rates, counts.ages.closed
+    qx = with_open_group(mx, mx)
+    qx[:, closed], _ = hmd(mx[:, closed], counts.ages[closed], sex)
+    return _ended(qx)
 
 
 def value_series(series: Series, valuation: Valuation, findings: Findings) -> None:
