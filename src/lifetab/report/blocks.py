@@ -29,7 +29,7 @@ class Paragraph:
 @dataclass(frozen=True)
 class Table:
     title: str
-    head: Sequence[str]
+    head: Row
     rows: Sequence[Row]
     note: str = ""
     labels: int = 1
@@ -59,8 +59,11 @@ class Facts:
 
 
 @dataclass(frozen=True)
-class Alerts:
-    items: Sequence[Cell]
+class Alert:
+    place: str
+    text: str
+    others: Sequence[tuple[str, str]]
+    """The other places that it concerns, each with what differs there."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class Beside:
     tables: Sequence[Table]
 
 
-Block = Paragraph | Table | Figure | Facts | Alerts | Listing | Beside
+Block = Paragraph | Table | Figure | Facts | Alert | Listing | Beside
 Blocks = Iterable[Block]
 
 

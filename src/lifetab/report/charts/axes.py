@@ -48,7 +48,8 @@ class Scale:
             room = 1.0 if axis.whole or not high else abs(high) / 10
             return cls(axis, low - room, high + room)
         room = 0 if axis.tight else MARGIN * (high - low)
-        return cls(axis, low if low == 0 and 0 in axis.reach else low - room, high + room)
+        from_zero = low == 0 and 0 in axis.reach and not axis.whole
+        return cls(axis, low if from_zero else low - room, high + room)
 
     def share(self, values: ArrayLike) -> Array:
         """From 0 at the axis's start to 1 at its end; not finite where there is no place."""

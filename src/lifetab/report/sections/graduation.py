@@ -41,7 +41,7 @@ def graduation(view: View) -> Blocks:
         return
     counts = counts.take(np.isin(counts["sex"], measures.distinct("sex")))
     if not view.study.rates:
-        y = Axis(say("graduation.deviation"))
+        y = Axis(say("graduation.deviation"), reach=(-3, 3))
         panels = panels_by_sex(view, counts, age_axis(say), y, lambda own: _deviations(view, own))
         title = say("graduation.deviations", period=view.period(year))
         yield Figure(title, panels, say("graduation.deviations_reading"))
@@ -101,7 +101,14 @@ def _tests(view: View, measures: Rows) -> Table:
 def _measures(view: View, measures: Rows) -> Table:
     say, last = view.say, view["diagnostics"].where(year=view.last_year)
     sexes = measures.distinct("sex")
-    fit = ("chi_square", "actual_over_expected", "largest_deviation", "mape_qx", "mae_ex")
+    fit = (
+        "chi_square",
+        "actual_over_expected",
+        "largest_deviation",
+        "serial_correlation",
+        "mape_qx",
+        "mae_ex",
+    )
     rows: list[Row] = []
 
     def add(label: str, own: Rows) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import yaml
 
 from lifetab.report.blocks import Blocks, Listing, Paragraph
-from lifetab.report.language import MISSING, Language
+from lifetab.report.language import MISSING, Language, catalogue
 from lifetab.report.sections.common import span
 from lifetab.report.view import View
 from lifetab.study.forecast import Factor, IndexModel, LawThroughTime, LeeCarter, LiLee
@@ -63,6 +63,12 @@ def _given(settings: object) -> object:
     return [*map(_given, settings)] if isinstance(settings, list) else settings
 
 
+def _choice(say: Language, key: str, chosen: object, **facts: object) -> str:
+    """A method or a setting that has no words yet is named as the study writes it."""
+    text = f"choice.{key}.{str(chosen).lower()}"
+    return say(text, **facts) if text in catalogue() else f"`{key}: {facts.get('value', chosen)}`."
+
+
 def _data(say: Language, study: Study) -> Iterator[str]:
     kind = next(
         key for key in ("records", "rates", "population", "exposure") if getattr(study, key)
@@ -88,7 +94,7 @@ def _data(say: Language, study: Study) -> Iterator[str]:
 
 def _graduation(say: Language, study: Study) -> Iterator[str]:
     settings = study.graduation
-    yield say(f"graduation_method.{settings.method}")
+    yield _choice(say, "graduation", settings.method)
     if not isinstance(settings, Smoother):
         return
     options = {} if isinstance(settings, Auto) else settings.options()
@@ -96,10 +102,12 @@ def _graduation(say: Language, study: Study) -> Iterator[str]:
         options = {"age": "number"}
     for key, value in options.items():
         if isinstance(value, str | bool) or value is None:
-            yield say(f"choice.{key}.{str(value).lower()}")
+            yield _choice(say, key, value)
         else:
             numbers = value if isinstance(value, list | tuple) else [value]
-            yield say(f"option.{key}", value=say.listed([f"{n:g}" for n in numbers] or [MISSING]))
+            yield _choice(
+                say, key, "given", value=say.listed([f"{n:g}" for n in numbers] or [MISSING])
+            )
     if settings.ages:
         yield say("methods.graduated_ages", ages=span(*settings.ages))
     if not settings.include_infants and not (study.ages and study.ages[0]):
@@ -111,11 +119,11 @@ def _graduation(say: Language, study: Study) -> Iterator[str]:
 
 
 def _closure(say: Language, study: Study) -> Iterator[str]:
-    yield say(f"closure_method.{study.closure.method}", **study.closure.options())
+    yield _choice(say, "closure", study.closure.method, **study.closure.options())
 
 
 def _life_table(say: Language, study: Study) -> Iterator[str]:
-    yield say(f"convention.{study.life_table.convention}")
+    yield _choice(say, "convention", study.life_table.convention)
     yield say("methods.radix", radix=say.significant(study.life_table.radix))
     if len(study.sexes) == 3:
         yield say("methods.both_sexes")
@@ -124,21 +132,21 @@ def _life_table(say: Language, study: Study) -> Iterator[str]:
 def _model(say: Language, study: Study) -> Iterator[str]:
     if not (model := study.model):
         return
-    yield say(f"model_method.{model.method}")
+    yield _choice(say, "model", model.method)
     if isinstance(model, LeeCarter):
-        yield say(f"choice.fit.{model.fit}")
+        yield _choice(say, "fit", model.fit)
         if model.match != "none":
-            yield say(f"choice.match.{model.match}")
+            yield _choice(say, "match", model.match)
         if model.shared_index:
             yield say("methods.shared_index")
     elif isinstance(model, LiLee):
-        yield say(f"choice.across.{model.across}")
+        yield _choice(say, "across", model.across)
     elif isinstance(model, Factor):
-        yield say(f"choice.form.{model.form}")
+        yield _choice(say, "form", model.form)
     elif isinstance(model, LawThroughTime):
         yield say("methods.law", law=say(f"law.{model.law}"))
     if isinstance(model, IndexModel):
-        yield say(f"choice.fit_to.{model.fit_to}")
+        yield _choice(say, "fit_to", model.fit_to)
     if study.shock_years:
         yield say("methods.shock_years", years=say.listed(study.shock_years))
 
@@ -147,7 +155,7 @@ def _projection(say: Language, study: Study) -> Iterator[str]:
     if not (projection := study.projection):
         return
     if isinstance(study.model, IndexModel):
-        yield say(f"choice.index.{projection.index}")
+        yield _choice(say, "index", projection.index)
         if projection.index == "arima" and projection.order:
             yield say("methods.order", order=projection.order)
         elif projection.index == "arima":
@@ -156,7 +164,7 @@ def _projection(say: Language, study: Study) -> Iterator[str]:
             )
         if projection.outliers:
             yield say("methods.outliers")
-        yield say(f"choice.jump_off.{projection.jump_off}")
+        yield _choice(say, "jump_off", projection.jump_off)
     if projection.cohorts:
         yield say("methods.cohorts", years=span(*projection.cohorts))
 
@@ -171,5 +179,5 @@ def _intervals(say: Language, study: Study) -> Iterator[str]:
     if isinstance(study.model, IndexModel):
         yield say("methods.three_sources")
         method = "residual" if study.rates and bootstrap.method == "auto" else bootstrap.method
-        yield say(f"choice.bootstrap.{method}")
+        yield _choice(say, "bootstrap", method)
     yield say("methods.limits")

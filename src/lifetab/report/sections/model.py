@@ -42,7 +42,7 @@ def model(view: View) -> Blocks:
     curves = parameters.take(np.isfinite(parameters["index"])).by("parameter")
     if curves and view.study.model:
         panels = [_curve(view, name, rows) for name, rows in curves.items()]
-        reading = say(f"parameters_reading.{view.study.model.method}")
+        reading = say.label("parameters_reading", view.study.model.method)
         if np.isfinite(parameters["lower"]).any():
             reading += " " + say("model.bands")
         yield Figure(say("model.parameters"), panels, reading)

@@ -84,8 +84,8 @@ def _rates(view: View) -> Figure:
     def marks(future: Rows) -> list[Mark]:
         now = view.observed.where(year=view.normal_year, sex=future["sex"][0])
         now, future = (rows.take(np.isfinite(rows["n"])) for rows in (now, future))
-        before = say("summary.observed", year=view.period(view.normal_year))
-        after = say("summary.projected", year=horizon)
+        before = f"{say('summary.observed')} {view.period(view.normal_year)}"
+        after = f"{say('summary.projected')} {horizon}"
         return [
             Line(now["age"], now["qx"], Style(INK, DASHED, 1.4, label=before)),
             *interval_band(say, future["age"], future, "qx"),
@@ -116,7 +116,7 @@ def _sources(view: View) -> Table:
 
     def cell(own: Rows) -> Cell:
         width = say("projection.width", width=say.number(own.one("width"), 2))
-        return Cell(say.percent(own.one("share")), width)
+        return Cell(say.percent(own.one("share"), 1), width)
 
     rows = [
         [say.label("source", source), *(cell(own.where(sex=sex)) for sex in view.sexes)]

@@ -16,7 +16,7 @@ def reference(view: View) -> Blocks:
     for basis, rows in view["comparison"].by("basis").items():
         year = rows["year"].max()
         last = rows.where(year=year)
-        ours = say(f"summary.{basis}", year=view.period(year))
+        ours = f"{say(f'summary.{basis}')} {view.period(year)}"
         theirs = last.one("reference_year")
         title = say("reference.title", ours=ours) + f" ({theirs:.0f})" * bool(np.isfinite(theirs))
         reading = say("reference.reading")

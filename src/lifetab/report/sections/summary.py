@@ -48,21 +48,22 @@ def _expectancy_table(view: View, age: int) -> Table:
     with_shock = any(part.normal_year < part.last_year for part in parts)
     horizon = view.projected["year"].max(initial=0)
 
-    def heading(kind: str, labels: set[str]) -> str:
-        return say(f"summary.{kind}", year=min(labels) if len(labels) == 1 else "").strip()
+    def heading(kind: str, labels: set[str]) -> Cell:
+        return Cell(say(f"summary.{kind}"), min(labels) if len(labels) == 1 else "")
 
     def observed(part: View, sex: str, year: int, labels: set[str]) -> Cell:
         cell = expectancy_cell(say, part.observed, age=age, year=year, sex=sex)
         return replace(cell, below=part.period(year) if len(labels) > 1 else "")
 
     normal = {part.period(part.normal_year) for part in parts}
-    head = [say("word.population")] * several + [say("word.sex")]
+    head: list[str | Cell] = [say("word.population")] if several else []
+    head += [say("word.sex")]
     head += [heading("normal", normal)] * with_shock + [heading("observed", periods)]
-    head += [say("summary.projected", year=int(horizon))] * bool(horizon)
+    head += [heading("projected", {f"{horizon:.0f}"})] * bool(horizon)
     rows: list[Row] = []
     for part in parts:
         for place, sex in enumerate(part.sexes):
-            name = Cell("" if place else part.name, link=f"#{anchor_of(view, part)}")
+            name = Cell("" if place else part.short_name, link=f"#{anchor_of(view, part)}")
             row: list[str | Cell] = [*[name] * several, view.sex(sex)]
             row += [observed(part, sex, part.normal_year, normal)] * with_shock
             row.append(observed(part, sex, part.last_year, periods))
@@ -98,7 +99,7 @@ def _ranking(view: View, age: int) -> Figure:
             if np.isfinite(lower).any():
                 limits = Style(SKY, width=3, label=say("word.interval", level=say.percent(0.95)))
                 marks.insert(0, Segments(lower, places, upper, places, limits))
-            label = say("summary.projected", year=int(horizon))
+            label = f"{say('summary.projected')} {horizon:.0f}"
             marks.append(Dots(ex, places, Style(BLUE, width=8.5, label=label)))
         names = Axis(say("word.population"), names=tuple(part.short_name for part in parts))
         panels.append(Panel(view.sex(sex), Axis(say("word.expectancy")), names, marks))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifetab.report.blocks import Beside, Blocks, Figure, Table
+from lifetab.report.blocks import Beside, Blocks, Figure, Paragraph, Table
 from lifetab.report.charts.axes import Axis
 from lifetab.report.charts.marks import Line
 from lifetab.report.charts.panel import Panel
@@ -13,6 +13,8 @@ from lifetab.report.view import Rows, View
 def tables(view: View) -> Blocks:
     say, period = view.say, view.period(view.last_year)
     by_sex = view.observed.where(year=view.last_year).by("sex")
+    if view.last_year in view.shock_years:
+        yield Paragraph(say("tables.shock", year=view.last_year))
     yield Beside([_extract(view, rows, f"{view.sex(s)}, {period}") for s, rows in by_sex.items()])
 
     def panel(column: str, axis: Axis) -> Panel:

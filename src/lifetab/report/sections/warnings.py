@@ -1,37 +1,39 @@
-"""The warnings, each said once with the series that it concerns."""
+"""The warnings: each kind is said once, with the series that it concerns."""
 
 from collections import defaultdict
+from os.path import commonprefix
 
-from lifetab.report.blocks import Alerts, Blocks, Cell, Paragraph, Table
+from lifetab.report.blocks import Alert, Blocks, Paragraph
 from lifetab.report.view import Rows, View
 
-MOST_VARIANTS = 3
-"""More wordings than this of one kind of warning are folded behind the first."""
+LAST_STAGES = ("backtest",)
+"""Their warnings do not bear on the tables themselves."""
 
 
 def warnings(view: View) -> Blocks:
-    say, kinds = view.say, view["warnings"].by("code")
+    kinds = view["warnings"].by("code").values()
     if not kinds:
-        yield Paragraph(say("warnings.none"))
-        return
-    shown, folded = [], []
-    for rows in kinds.values():
-        variants = _variants(view, rows)
-        if len(variants) > MOST_VARIANTS:
-            first, *others = variants
-            more = say("warnings.more", where=first.below, count=len(others))
-            variants = [Cell(first.text, more)]
-            folded += [[other.below, other.text] for other in others]
-        shown += variants
-    yield Alerts(shown)
-    if folded:
-        head = [say("warnings.where"), say("warnings.text")]
-        yield Table(say("warnings.others"), head, folded, labels=2, folded=True)
+        yield Paragraph(view.say("warnings.none"))
+    for rows in sorted(kinds, key=lambda rows: rows["stage"][0] in LAST_STAGES):
+        wordings = rows.by("message_es" if view.say.code == "es" else "message")
+        places = [_concerned(view, own) for own in wordings.values()]
+        first, *_ = texts = list(wordings)
+        others = list(zip(places, differences(texts), strict=True))[1:]
+        yield Alert(places[0], first, others)
 
 
-def _variants(view: View, rows: Rows) -> list[Cell]:
-    column = "message_es" if view.say.code == "es" else "message"
-    return [Cell(text, _concerned(view, own)) for text, own in rows.by(column).items()]
+def differences(texts: list[str]) -> list[str]:
+    """Each text without the words that all begin and end with, but for a few as context."""
+    split = [text.split() for text in texts]
+    start = max(len(commonprefix(split)) - 2, 0)
+    same_end = len(commonprefix([words[::-1] for words in split]))
+    shortened = []
+    for words in split:
+        end = max(len(words) - same_end, start + 1)
+        # On to the end of the sentence, which holds the units.
+        end = next((i for i in range(end, len(words)) if words[i - 1].endswith(".")), len(words))
+        shortened.append("… " * bool(start) + " ".join(words[start:end]))
+    return shortened
 
 
 def _concerned(view: View, rows: Rows) -> str:
