@@ -69,9 +69,13 @@ def write_release(release: Release, folder: Path) -> None:
 
 def _write_documents(release: Release, folder: Path) -> None:
     """For people and valuation systems. Imported here, so that an unchanged build does not wait."""
+    from lifetab.release.xtbml import write_xtbml
     from lifetab.report.page import write_report
+    from lifetab.report.workbook import write_workbook
 
     write_report(release, folder / "report.html")
+    write_workbook(release, folder / "life_tables.xlsx")
+    write_xtbml(release, folder / "xtbml")
 
 
 def _write_recipe(release: Release, folder: Path) -> None:
