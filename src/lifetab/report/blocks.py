@@ -17,6 +17,7 @@ class Cell:
 
 
 Row = Sequence[str | Cell]
+"""A plain string in place of a row is a heading across the table."""
 
 
 @dataclass(frozen=True)

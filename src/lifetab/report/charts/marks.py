@@ -147,19 +147,30 @@ class Segments:
 class Level:
     """A guide across the whole panel."""
 
-    y: float
+    at: float
     style: Style = Style(GREY, width=1)
 
     @property
     def extent(self) -> tuple[ArrayLike, ArrayLike]:
-        return (), self.y
+        return (), self.at
 
     def draw(self, across: Place, up: Place) -> str:
         left, right = across([-np.inf, np.inf])
-        return f'<path d="M{left:.0f} {up(self.y):.0f}H{right:.0f}" {self.style.stroke}/>'
+        return f'<path d="M{left:.0f} {up(self.at):.0f}H{right:.0f}" {self.style.stroke}/>'
 
     def swatch(self) -> str:
         return Line((), (), self.style).swatch()
+
+
+class Upright(Level):
+    """A guide up the whole panel, at this value of x."""
+
+    @property
+    def extent(self) -> tuple[ArrayLike, ArrayLike]:
+        return self.at, ()
+
+    def draw(self, across: Place, up: Place) -> str:
+        return f'<path d="M{across(self.at):.0f} {up(-np.inf):.0f}V{up(np.inf):.0f}" {self.style.stroke}/>'
 
 
 def _runs(*coordinates: Array) -> Iterator[IntArray]:

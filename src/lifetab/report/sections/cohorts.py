@@ -42,14 +42,13 @@ def _table(view: View, cohort: Rows, period: Rows, births: np.ndarray) -> Table:
     say, rows = view.say, list[Row]()
     chosen = np.unique(np.linspace(0, len(births) - 1, MOST_COHORTS).round().astype(int))
     for sex in view.sexes:
+        rows.append(view.sex(sex))
         for born in births[chosen]:
             own = cohort.where(year=born, sex=sex)
             age = np.clip(PENSION_AGE, own["age"].min(), own["age"].max())
             static = period.one("ex", age=age, year=born + age, sex=sex)
             gain = say.number(own.one("ex", age=age) - static, 2, signed=True)
-            who = say("cohorts.who", born=int(born), age=int(age))
             cells = say.number(static, 2), expectancy_cell(say, own, age=age), gain
-            rows.append([view.sex(sex) * (born == births[0]).item(), who, *cells])
-    head = [say("word.sex"), say("cohorts.born"), say("cohorts.period"), say("cohorts.cohort")]
-    head.append(say("word.difference"))
-    return Table(say("cohorts.table"), head, rows, say("cohorts.note"), labels=2)
+            rows.append([f"{born:.0f}", f"{age:.0f}", *cells])
+    head = [say("cohorts.born"), say("word.age"), say("cohorts.period"), say("cohorts.cohort")]
+    return Table(say("cohorts.table"), [*head, say("word.difference")], rows, say("cohorts.note"))

@@ -55,9 +55,8 @@ def interval_band(say: Language, x: object, rows: Rows, of: str, colour: str = B
     return [Band(x, lower, upper, style)] if any(map(math.isfinite, lower)) else []  # type: ignore[arg-type]
 
 
-def with_interval(
-    say: Language, value: float, lower: float, upper: float, decimals: int = 2
-) -> Cell:
+def with_interval(say: Language, *estimate: float, decimals: int = 2) -> Cell:
+    value, lower, upper = estimate
     low, high = say.number(lower, decimals), say.number(upper, decimals)
     limits = say("word.range", low=low, high=high) if math.isfinite(lower) else ""
     return Cell(say.number(value, decimals), limits)

@@ -8,7 +8,7 @@ from lifetab.report.blocks import Blocks, Cell, Figure, Paragraph, Row, Table
 from lifetab.report.charts.axes import Axis
 from lifetab.report.charts.marks import Line
 from lifetab.report.charts.panel import Panel
-from lifetab.report.language import MISSING
+from lifetab.report.language import MISSING, Language
 from lifetab.report.sections.common import age_axis, age_group, sex_style, span, year_axis
 from lifetab.report.view import Rows, View
 
@@ -16,12 +16,17 @@ from lifetab.report.view import Rows, View
 def data(view: View) -> Blocks:
     say, counts = view.say, view["counts"]
     if view.study.rates:
-        yield Paragraph(say("data.finished", ages=_ages(counts), years=_years(view)))
+        yield Paragraph(say("data.finished", ages=_ages(say, counts), years=_years(view)))
         return
     if len(counts.distinct("sex")) > 2:
         counts = counts.take(counts["sex"] != "total")
     deaths, exposure = (say.number(np.nansum(counts[name])) for name in ("deaths", "exposure"))
-    facts = {"ages": _ages(counts), "years": _years(view), "deaths": deaths, "exposure": exposure}
+    facts = {
+        "ages": _ages(say, counts),
+        "years": _years(view),
+        "deaths": deaths,
+        "exposure": exposure,
+    }
     yield Paragraph(say("data.extent", **facts))
     yield Figure(say("data.title"), list(_panels(view, counts)), say("data.reading"))
     if view["ledger"]:
@@ -29,11 +34,11 @@ def data(view: View) -> Blocks:
     yield from _heaping(view)
 
 
-def _ages(counts: Rows) -> str:
+def _ages(say: Language, counts: Rows) -> str:
     ages, last = counts["age"], counts.where(age=counts["age"].max())
     width = last.one("n")
     oldest = age_group(ages.max() + width - 1, 1) if width > 0 else age_group(ages.max(), width)
-    return f"{ages.min():.0f}\N{EN DASH}{oldest}"
+    return say("word.range", low=f"{ages.min():.0f}", high=oldest)
 
 
 def _years(view: View) -> str:

@@ -42,7 +42,9 @@ def actual_over_expected(view: View) -> Blocks:
             view.sex(row["sex"]),
             say.number(row["actual"]),
             say.number(row["expected"], 1),
-            with_interval(say, *(100 * row[name] for name in ("ratio", "lower", "upper")), 1),
+            with_interval(
+                say, *(100 * row[name] for name in ("ratio", "lower", "upper")), decimals=1
+            ),
         ]
         for row in ratios.where(year=None, age=None).records()
     ]

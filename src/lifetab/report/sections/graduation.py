@@ -1,7 +1,5 @@
 """Crude against graduated rates, with the tests of fit and the candidates."""
 
-import re
-
 import numpy as np
 
 from lifetab.report.blocks import Blocks, Cell, Figure, Row, Table
@@ -132,12 +130,13 @@ def _candidates(view: View, sex: str, candidates: Rows) -> Table:
     say, years = view.say, len(candidates.distinct("year"))
     rows = []
     for row in candidates.where(year=view.last_year).records():
-        method, settings = re.fullmatch(r"(\w+)\(?(.*?)\)?", row["candidate"]).groups()  # type: ignore[union-attr]
-        note = say.label("candidate_note", row["note"].replace(" ", "_"))
+        method, _, settings = row["candidate"].removesuffix(")").partition("(")
+        details = [*settings.split(", "), row["note"].replace(" ", "_")]
         wins = candidates.where(candidate=row["candidate"])["chosen"].sum()
         numbers = [say.number(row[name], 1) for name in ("edf", "deviance", "value")]
         numbers += [say.number(wins)] * (years > 1)
-        chosen, below = bool(row["chosen"]), "; ".join(filter(None, (settings, note)))
+        chosen = bool(row["chosen"])
+        below = ", ".join(say.label("candidate", detail) for detail in details if detail)
         name = Cell(say.label("graduation_name", say.label("law", method)), below, chosen)
         rows.append([name, *(Cell(number, strong=chosen) for number in numbers)])
     head = [say("graduation.method"), say("graduation.edf"), say("measure.deviance"), "BIC"]

@@ -11,6 +11,7 @@ from lifetab.report.charts.heat import EMPTY, SHADES, Heat
 from lifetab.report.charts.marks import (
     BLUE,
     DASHED,
+    DOTTED,
     GREY,
     ORANGE,
     Band,
@@ -19,6 +20,7 @@ from lifetab.report.charts.marks import (
     Mark,
     Segments,
     Style,
+    Upright,
 )
 from lifetab.report.charts.panel import Panel, on_one_scale
 from lifetab.report.language import Language, catalogue
@@ -68,10 +70,13 @@ def _curve(view: View, name: str, rows: Rows) -> Panel:
         value, lower, upper = (factor * own[column] for column in ("value", "lower", "upper"))
         bands.append(Band(own["index"], lower, upper, Style(SEX_STYLES[sex].colour, opacity=0.18)))
         lines.append(Line(own["index"], value, sex_style(say, sex)))
-    x = year_axis(say) if rows["index"].min() > OLDEST else age_axis(say)
-    guides = [Level(0)] if name in IN_PERCENT else []
+    x = age_axis(say)
+    guides: list[Mark] = [Level(0)] if name in IN_PERCENT else []
+    if rows["index"].min() > OLDEST:
+        end = Style(GREY, DOTTED, 1.2, label=say("model.last_fitted"))
+        x, guides = year_axis(say), [Upright(view["residuals"]["year"].max(), end)]
     y = Axis(say.label("parameter_axis", name), reach=(0,) if name == "spread" else ())
-    return Panel(say.label("parameter", name), x, y, [*guides, *bands, *lines])
+    return Panel(say.label("parameter", name), x, y, [*bands, *lines, *guides])
 
 
 def _heat_maps(view: View) -> Figure:

@@ -24,9 +24,9 @@ def provenance(view: View) -> Blocks:
         yield Paragraph(
             " ".join(f"{part.rstrip('.')}." for part in credit), say("provenance.source")
         )
-        rows = [[Cell(file["path"], file["url"] or ""), Cell("", file["sha256"])] for file in files]
+        rows = [[Cell(f["path"], " · ".join(filter(None, (f["sha256"], f["url"]))))] for f in files]
         title = say("provenance.files", count=len(rows))
-        yield Table(title, [say("provenance.file"), "SHA-256"], rows, "", 2, folded=True)
+        yield Table(title, [say("provenance.file")], rows, folded=True)
     code = record["code"]
     facts = {
         say("provenance.release"): f"{view.release.name}/v{view.release.version}",

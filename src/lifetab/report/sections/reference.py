@@ -18,7 +18,8 @@ def reference(view: View) -> Blocks:
         last = rows.where(year=year)
         ours = f"{say(f'summary.{basis}')} {view.period(year)}"
         theirs = last.one("reference_year")
-        title = say("reference.title", ours=ours) + f" ({theirs:.0f})" * bool(np.isfinite(theirs))
+        title = say("reference.title", basis=say(f"basis.{basis}"), period=view.period(year))
+        title += f" ({theirs:.0f})" * bool(np.isfinite(theirs))
         reading = say("reference.reading")
         if (last["reference_sex"] != last["sex"]).any():
             reading += " " + say("reference.both_sexes")

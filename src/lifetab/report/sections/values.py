@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lifetab.report.blocks import Beside, Blocks, Paragraph, Row, Table
+from lifetab.report.blocks import Beside, Blocks, Cell, Paragraph, Row, Table
 from lifetab.report.language import Language
 from lifetab.report.sections.common import with_interval
 from lifetab.report.view import View
@@ -49,16 +49,15 @@ def _table(view: View, title: str, found: list[Value], with_cohort: bool) -> Tab
     deferred = any(value["deferral"] > 0 for value in found)
     level = found[0]["measure"] == "level_premium"
     for sex, own in groupby(found, key=lambda value: value["sex"]):
-        for place, value in enumerate(own):
+        rows.append(view.sex(sex))
+        for value in own:
             paid = say.number(value["premium_years"]) if value["premium_years"] > 0 else None
-            row: list[Any] = ["" if place else view.sex(sex), f"{value['age']:.0f}"]
+            row: list[str | Cell] = [f"{value['age']:.0f}"]
             row += [say.number(value["deferral"])] * deferred
             row += [paid or say("values.life")] * level
             row.append(say.number(value["static"], decimals))
-            limits = value["cohort_lower"], value["cohort_upper"]
-            rows.append(
-                row + [with_interval(say, value["cohort"], *limits, decimals)] * with_cohort
-            )
-    head = [say("word.sex"), say("word.age"), *[say("values.deferral")] * deferred]
+            cohort = (value[name] for name in ("cohort", "cohort_lower", "cohort_upper"))
+            rows.append(row + [with_interval(say, *cohort, decimals=decimals)] * with_cohort)
+    head = [say("word.age"), *[say("values.deferral")] * deferred]
     head += [*[say("values.premium_years")] * level, say("values.static")]
     return Table(title, head + [say("values.cohort")] * with_cohort, rows)
