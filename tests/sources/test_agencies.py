@@ -136,3 +136,22 @@ Fuente: INEC
 """
     found = cells(understand(tmp_path, content), "quantity", "year", "sex", "age")
     assert [found["deaths", 2019, "male", age] for age in (0, 1, None)] == [2, 2, 0]
+
+
+def test_the_nation_is_added_up_in_the_years_that_have_only_states(tmp_path):
+    content = "ANIO,CVE_GEO,EDAD,POBLACION\n1969,0,0,45\n1970,1,0,20\n1970,2,0,30\n"
+    assert cells(understand(tmp_path, content), "year") == {1969: 45, 1970: 50}
+
+
+@pytest.mark.parametrize(
+    ("name", "at"),
+    [
+        ("pob_ini_proyecciones.csv", "january_1"),
+        ("pob_mit_proyecciones.csv", "mid_year"),
+        ("0_Pob_Inicio_1950_2070.csv", "january_1"),
+        ("0_Pob_Mitad_1950_2070.csv", "mid_year"),
+    ],
+)
+def test_conapos_file_names_say_when_people_are_counted(tmp_path, name, at):
+    content = "ANIO,CVE_GEO,EDAD,POBLACION\n1969,0,0,45\n"
+    assert cells(understand(tmp_path, content, name=name), "at") == {at: 45}

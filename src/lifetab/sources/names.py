@@ -61,9 +61,9 @@ _FILLER = re.compile(
 )
 _MOMENTS = {
     "mid_year": r"mid ?year|(mitad|mediados)( del?)?( ano)?|poblacion (?=media)|30 de junio"
-    r"|1 de julio|july 1|1 july",
+    r"|1 de julio|july 1|1 july|(?<=pob )mit",
     "january_1": r"jan(uary)? ?1(st)?|1(st)? jan(uary)?|(principio|inicio)s?( del?)?( ano)?"
-    r"|1o? de enero",
+    r"|1o? de enero|(?<=pob )ini|(?<=poblacion )enero",
     "census": r"census(es)?|censos?|censal(es)?|conteo",
 }
 _TITLES = {

@@ -66,37 +66,40 @@ def choose_state(
     if state is None and fold(population) != "mexico" and gazetteer.get(fold(population)) in states:
         state = population
     chosen = NATION if state is None else _official(state, gazetteer)
-    if chosen in present:
-        keep = names == chosen
-        whole = names == NATION if NATION in present else names.notna()
-        reading.assumed.append(f"Only the rows of {chosen} are used.")
-    elif chosen != NATION:
+    # A file may give the nation in some years, and only its states in others.
+    series = [table[key] for key in ("quantity", "year") if key in table]
+    summed = ~(names == NATION).groupby(series).transform("any")
+    whole, keep = (names == NATION) | summed, names == chosen
+    if chosen != NATION and not keep.any():
         raise InputError(
             f'has no rows for the state "{state}". '
             f"Set `state` to one of: {', '.join(map(str, present[:40]))}."
         )
-    elif len(present) == 1:
+    if len(present) == 1:
         reading.assumed.append(f"The file holds only {present[0]}.")
         return table.assign(state=names)
-    elif not additive.all():
+    if not keep.any() and not additive.all():
         raise InputError("has rates for several states and none for the nation. Set `state`.")
-    else:
-        if states & set(present) and not reading.tallied:
-            _refuse_strangers([name for name in present if name not in {*states, ABROAD}])
-        keep, whole = names != ABROAD, names.notna()
-        reading.assumed.append("The nation is the sum of its states, without residents abroad.")
-        if states & set(present) and (absent := sorted(states - set(present))):
-            reading.notices.append(_absent_states(absent))
+    if keep.any():
+        reading.assumed.append(f"The rows of {chosen} are used.")
+    if chosen == NATION and (parts := summed & additive & (names != ABROAD)).any():
+        _check_parts(set(names[parts]), states, reading)
+        keep |= parts
     values = table["value"] * (whole.astype(int) - keep.astype(int))
     for quantity, total in values[additive].groupby(table["quantity"]).sum().items():
         reading.leave_out(quantity, "state", float(total))
     return table.assign(state=names)[keep]
 
 
-def _refuse_strangers(names: list[str]) -> None:
-    """A region or a municipality among the states would be counted twice."""
-    for name in names:
-        if not (marker(name) or _IN_NO_STATE.fullmatch(fold(name))):
+def _check_parts(parts: set[str], states: set[str], reading: Reading) -> None:
+    reading.assumed.append("The nation is the sum of its states, without residents abroad.")
+    if not parts & states:
+        return
+    if absent := sorted(states - parts):
+        reading.notices.append(_absent_states(absent))
+    for name in sorted(parts - states):
+        # A region or a municipality among the states would be counted twice.
+        if not (reading.tallied or marker(name) or _IN_NO_STATE.fullmatch(fold(name))):
             raise InputError(
                 f'"{name}" stands among the states and is not one, so they cannot be added up. '
                 "Correct it, or choose the rows with `state` or `where`."
