@@ -1,3 +1,5 @@
+from lifetab.pipeline.build.resources import memory_mb, minutes
+
 WORK = f"{plan.config.data.results}/{{study}}/work/"
 
 
@@ -13,6 +15,10 @@ def work_file(rule, suffix):
 
 def job_of(rule):
     return lambda wildcards: plan.jobs[wildcards.study, rule, wildcards.part]
+
+
+def asked(estimate, rule):
+    return lambda wildcards, attempt: attempt * estimate(job_of(rule)(wildcards))
 
 
 def inputs_of(rule):

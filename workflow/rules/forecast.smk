@@ -8,6 +8,9 @@ rule fit:
         work_file("fit", "log"),
     conda:
         "../../environment.yml"
+    resources:
+        mem_mb=asked(memory_mb, "fit"),
+        runtime=asked(minutes, "fit"),
     params:
         job=job_of("fit"),
     script:
@@ -24,6 +27,9 @@ rule project:
         work_file("project", "log"),
     conda:
         "../../environment.yml"
+    resources:
+        mem_mb=asked(memory_mb, "project"),
+        runtime=asked(minutes, "project"),
     params:
         job=job_of("project"),
     script:
@@ -40,6 +46,9 @@ rule backtest:
         work_file("backtest", "log"),
     conda:
         "../../environment.yml"
+    resources:
+        mem_mb=asked(memory_mb, "backtest"),
+        runtime=asked(minutes, "backtest"),
     params:
         job=job_of("backtest"),
     script:

@@ -8,6 +8,9 @@ rule counts:
         work_file("counts", "log"),
     conda:
         "../../environment.yml"
+    resources:
+        mem_mb=asked(memory_mb, "counts"),
+        runtime=asked(minutes, "counts"),
     params:
         job=job_of("counts"),
     script:
@@ -24,6 +27,9 @@ rule graduate:
         work_file("graduate", "log"),
     conda:
         "../../environment.yml"
+    resources:
+        mem_mb=asked(memory_mb, "graduate"),
+        runtime=asked(minutes, "graduate"),
     params:
         job=job_of("graduate"),
     script:

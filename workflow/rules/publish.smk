@@ -8,6 +8,9 @@ rule tables:
         work_file("tables", "log"),
     conda:
         "../../environment.yml"
+    resources:
+        mem_mb=asked(memory_mb, "tables"),
+        runtime=asked(minutes, "tables"),
     params:
         job=job_of("tables"),
     script:
@@ -24,6 +27,9 @@ rule release:
         work_file("release", "log"),
     conda:
         "../../environment.yml"
+    resources:
+        mem_mb=asked(memory_mb, "release"),
+        runtime=asked(minutes, "release"),
     params:
         job=job_of("release"),
     script:

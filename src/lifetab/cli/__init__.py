@@ -5,10 +5,11 @@ import sys
 
 import typer
 
-from lifetab.cli import check, diff, read, rebuild, reproduce, value, verify
+from lifetab.cli import check, diff, init, read, rebuild, reproduce, value, verify
 from lifetab.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(init.init)
 app.command()(read.read)
 app.command()(verify.verify)
 app.command()(reproduce.reproduce)

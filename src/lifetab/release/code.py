@@ -5,6 +5,8 @@ from functools import cache
 
 from lifetab.home import PACKAGE
 
+SOURCE_SUFFIXES = (".py", ".html", ".css", ".js", ".toml")
+
 
 @cache
 def code_digest(without: tuple[str, ...] = ()) -> str:
@@ -22,5 +24,5 @@ def _files() -> dict[str, str]:
     return {
         name: hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
         for name, path in sorted(paths.items())
-        if path.suffix in (".py", ".html", ".css", ".js", ".yaml") and not name.startswith("_home/")
+        if path.suffix in SOURCE_SUFFIXES and not name.startswith("_home/")
     }
