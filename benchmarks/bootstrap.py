@@ -44,12 +44,10 @@ def main():
     random = np.random.default_rng(1)
     floor = cpu_seconds(lambda: random.poisson(spain.deaths, (REFITS, *spain.deaths.shape)))
     print(f"CPU seconds for {REFITS:,} refits")
-    print(f"lifetab, with each replicate's time series  {ours:.2f}")
-    print(f"floor: drawing the deaths                   {floor:.2f}")
+    print(f"lifetab, with each replicate's time series: {ours:.2f}")
+    print(f"floor: drawing the deaths: {floor:.2f}")
     if peer := peer_seconds(spain):
-        print(
-            f"pystmomo, from {PEER_REFITS} refits                   {peer:.1f} ({peer / ours:.0f} times)"
-        )
+        print(f"pystmomo, from {PEER_REFITS} refits: {peer:.1f} ({peer / ours:.0f} times)")
     else:
         print("pystmomo is not installed, so it was not measured. See docs/performance.md.")
 

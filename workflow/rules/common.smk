@@ -41,7 +41,7 @@ def last_file_of(study):
             checkpoints.download.get(study=awaited)
             plan.resume(study)
         if study in plan.refused:
-            return expand(WORK + "refused", study=study)
+            return expand(f"{WORK}refused", study=study)
         return str(plan.releases[study].path)
 
     return last_file

@@ -1,9 +1,9 @@
 checkpoint download:
     """Fetch a study's missing files. Its other jobs are planned after this, from their hashes."""
     output:
-        WORK + "download.txt",
+        f"{WORK}download.txt",
     log:
-        WORK + "download.log",
+        f"{WORK}download.log",
     localrule: True
     conda:
         "../../environment.yml"

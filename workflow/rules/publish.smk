@@ -39,9 +39,9 @@ rule release:
 rule refuse:
     """Fail for a study that could not be planned, so that the build as a whole does too."""
     output:
-        WORK + "refused",
+        f"{WORK}refused",
     log:
-        WORK + "refused.log",
+        f"{WORK}refused.log",
     localrule: True
     conda:
         "../../environment.yml"

@@ -14,6 +14,11 @@ from lifetab.home import SNAKEFILE
 
 
 include: SNAKEFILE
+
+
+rule studies:
+    input:
+        rules.all.input,
 """
 GITIGNORE = "/.snakemake/\n/data/\n/results/\n"
 COPIED = ("config", "profiles", "workflow/profiles")
