@@ -148,7 +148,7 @@ def _from_file(file: Path, given: dict[str, Any], findings: "Findings") -> "list
     settings["where"] = pairs(given.get("where"), "where")
     source = _validated(Source, settings | {"path": str(file.absolute())})
     logging.basicConfig(level=logging.INFO, format="%(message)s")  # What the reader assumed.
-    return list(series_of_file(source, DataFolder(Path()), given.get("population"), findings))
+    return list(series_of_file(source, DataFolder(file.parent), given.get("population"), findings))
 
 
 def _chosen(tables: "list[Series]", key: str, wanted: str | None) -> "list[Series]":

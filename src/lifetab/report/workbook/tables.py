@@ -14,8 +14,8 @@ NUMBER_FORMATS = {
     **dict.fromkeys(("mx", "qx", "qx_lower", "qx_upper"), RATE),
     **dict.fromkeys(("ax", "ex", "ex_lower", "ex_upper"), YEARS),
     **dict.fromkeys(("static", "cohort", "cohort_lower", "cohort_upper"), MONEY),
-    **dict.fromkeys(("lx", "dx", "nLx", "Tx", "Dx", "Nx", "Cx", "Mx"), MONEY),
-    "amount": PEOPLE,
+    **dict.fromkeys(("Dx", "Nx", "Cx", "Mx"), MONEY),
+    **dict.fromkeys(("lx", "dx", "nLx", "Tx", "amount"), PEOPLE),
     "interest": "0.00#%",
 }
 LABEL_GROUPS = {"sex": "sex", "basis": "basis", "product": "product", "measure": "premium"}
@@ -60,6 +60,8 @@ def _add_list(book: Book, name: str, rows: pd.DataFrame, *, frozen: int) -> None
 def _field(say: Language, name: str, values: pd.Series) -> Field:
     heading = say.label("workbook.column", name)
     if number_format := NUMBER_FORMATS.get(name):
+        if number_format == PEOPLE and name != "amount" and values.max() < 200:
+            number_format = MONEY  # A radix of 1 needs more decimals.
         longest = max(len(f"{values.abs().max():,.2f}"), 10 if number_format == MONEY else 0)
         longest = {WHOLE: 4, RATE: 8}.get(number_format, longest)
     else:
