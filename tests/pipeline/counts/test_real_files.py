@@ -4,7 +4,9 @@ import pytest
 
 from benchmarks.exposure import chile, chilean_men, life_expectancy, published
 from lifetab.errors import InputError
+from lifetab.findings import Findings
 from lifetab.home import HOME
+from lifetab.pipeline.period import period_tables
 from lifetab.study.load import load_study
 
 
@@ -53,8 +55,10 @@ def test_san_luis_potosi_leads_from_its_control_totals_to_single_ages(build, dat
 def test_chiles_split_groups_keep_their_totals_and_the_life_expectancy(build, data):
     split = chile("Deaths_5x1", "exposure", "Exposures_5x1", age_groups="split")
     single = life_expectancy(chile("Deaths_1x1", "exposure", "Exposures_1x1"), data)
-    assert ((life_expectancy(split, data) - single).abs() < 0.1).all(axis=None)
-    counts = build(data=data, **split.model_dump(mode="json"))["male"]
+    by_sex = build(data=data, **split.model_dump(mode="json")).counts["test"]
+    for sex, table in period_tables(by_sex, split, "test", Findings()).tables.items():
+        assert table.ex[:, 0] == pytest.approx(single[sex], abs=0.1)
+    counts = by_sex["male"]
     for name, values in (("Deaths", counts.deaths), ("Exposures", counts.exposure)):
         groups = pd.read_csv(data / f"hmd/CHL/{name}_5x1.txt", sep=r"\s+", skiprows=2)["Male"]
         totals = np.add.reduceat(values, [0, 1, *range(5, 115, 5)], axis=1)

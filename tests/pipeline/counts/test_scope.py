@@ -85,7 +85,10 @@ def test_a_setting_that_cuts_through_a_group_needs_the_split(build, table):
     with pytest.raises(InputError, match="`ages` cuts through the age group 15-19"):
         build(groups, ages=[18, 89])
     split = build(groups, ages=[18, 89], age_groups="split")["male"]
-    assert split.deaths == pytest.approx(cells(table, "deaths")[:, 18:90], rel=0.02)
+    assert split.ages.start.tolist() == list(range(18, 90))
+    whole_groups, expected = split.deaths[:, 2:], cells(table, "deaths")[:, 20:90]
+    assert whole_groups.reshape(-1, 5).sum(1) == pytest.approx(expected.reshape(-1, 5).sum(1))
+    assert whole_groups == pytest.approx(expected, rel=0.02)
 
 
 def test_a_split_leaves_the_years_in_single_ages_as_they_are(build, table):

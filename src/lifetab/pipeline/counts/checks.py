@@ -87,6 +87,6 @@ def report_jumps(
             jumps[-1] = False
         warn(findings, "jump_in_deaths", later[jumps], share=np.abs(change[jumps]).max(initial=0))
     totals = exposure.sum(axis=(0, 2))
-    growth = np.abs(totals[1:] / totals[:-1] - 1)
+    growth = np.abs(np.diff(totals)) / np.where(totals[:-1] > 0, totals[:-1], np.inf)
     jumps = growth > JUMP_IN_EXPOSURE * np.diff(years)
     warn(findings, "jump_in_exposure", years[1:][jumps], share=growth[jumps].max(initial=0))
