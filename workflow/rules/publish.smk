@@ -23,6 +23,11 @@ rule release:
         inputs_of("release"),
     output:
         work_file("release", "txt"),
+        report(
+            work_file("release", "html"),
+            category="Reports",
+            labels={"study": "{study}"},
+        ),
     log:
         work_file("release", "log"),
     conda:

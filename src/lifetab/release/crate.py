@@ -112,7 +112,7 @@ def _file(name: str, path: Path) -> Record:
 
 def _raw(number: int, file: Record) -> Record:
     """Not a `File`, which would have to be inside the release."""
-    facts = {"creditText": file["source"], "license": file["licence"], "url": file["url"]}
+    facts = {"description": file["source"], "license": file["licence"], "url": file["url"]}
     entity = {"@id": f"#raw-{number}", "@type": "CreativeWork", "name": file["path"]}
     return entity | {"sha256": file["sha256"]} | {key: fact for key, fact in facts.items() if fact}
 

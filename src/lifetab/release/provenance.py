@@ -4,6 +4,7 @@ import json
 import platform
 import subprocess
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -70,6 +71,7 @@ def write_json(content: Record, path: Path) -> None:
     path.write_bytes(f"{text}\n".encode())
 
 
+@cache
 def _commit() -> Record:
     """Null in an installed package, which the version and the digest name instead."""
 

@@ -1,6 +1,7 @@
 """Runs jobs: one for Snakemake, or a whole plan in this process."""
 
 import glob
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -19,6 +20,9 @@ def run(job: Job) -> None:
         from lifetab.pipeline.publish import publish
 
         release = publish(job)
+        # `snakemake --report` shows only outputs, and no file of a release may be one.
+        with replacing(job.path.with_suffix(".html")) as scratch:
+            shutil.copyfile(release / "report.html", scratch)
         with replacing(job.path) as scratch:
             scratch.write_text(f"{release.name}\n")
     else:

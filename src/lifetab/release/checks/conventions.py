@@ -21,25 +21,32 @@ FORMULAS = {
     "greville": "Greville's formula",
     "reed_merrell": "Reed and Merrell's formula",
 }
-"""Infants have rules of their own, so the conventions that differ only there are not told apart."""
+"""Young children and the last group have rules of their own, and are judged apart."""
+
+YEARS_LOST = {"L = l - d / 2": 0.5, "L = l - d (whole years only)": 1.0}
 
 
 def convention_faults(tables: Tables) -> tuple[list[str], list[Fault]]:
     """The rules that the tables follow, and the rows that break them."""
     mx, qx, n = tables["mx"], chance_of_dying(tables), Printed.exact(tables.width)
-    judged = (tables.age + tables.width > 5) & ~tables.is_last
-    options = {text: _chance(tables, name).where(judged) for name, text in FORMULAS.items()}
-    options |= {SAME: (mx * n).where(judged), OWN_YEARS: _chance_from_years(tables)}
-    rule = _best(qx, options)
-    if rule == SAME:
-        return [rule], [Fault(0, "q equals m at nearly every age: one of the two is misnamed.")]
-    faults = [*_broken("qx", qx, rule, options)] if rule else []
-    if rule != OWN_YEARS:
-        unruled = mx.where(~options[rule].known) if rule else mx
-        faults += _impossible_rates(unruled.where(~tables.is_last), qx, n)
-    lived, single = years_lived(tables), (tables.width == 1) & (tables.age > 0)
-    shares = {"L = l - d / 2": 0.5, "L = l - d (whole years only)": 1.0}
-    spans = {text: (ONE - Printed.exact(s) * qx).where(single) for text, s in shares.items()}
+    usual = (tables.age + tables.width > 5) & ~tables.is_last
+    options = {text: _chance(tables, name) for name, text in FORMULAS.items()}
+    options[OWN_YEARS] = _chance_from_years(tables)
+    rule = _best(qx.where(usual), options)
+    if not rule and _best(qx.where(usual), {SAME: mx * n}):
+        firsts = np.flatnonzero(np.roll(tables.is_last, 1)).tolist()
+        return [SAME], [Fault(row, "q equals m throughout: one is misnamed.") for row in firsts]
+    at_ends = _best(qx.where(~usual), {OWN_YEARS: options[OWN_YEARS]})
+    faults: list[Fault] = []
+    unruled = ~tables.is_last
+    for text, rows in ((rule, usual), (at_ends, ~usual)):
+        if text:
+            expected = options[text].where(rows)
+            faults += compared(qx.contradicts(expected), "qx", qx, f"{text} gives", expected)
+            unruled &= ~expected.known
+    faults += _impossible_rates(mx.where(unruled), qx, n)
+    lived = years_lived(tables).where((tables.width == 1) & usual)
+    spans = {text: ONE - Printed.exact(share) * qx for text, share in YEARS_LOST.items()}
     return [text for text in (rule, _best(lived, spans)) if text], faults
 
 
@@ -79,15 +86,8 @@ def _best(printed: Printed, options: dict[str, Printed]) -> str | None:
     for text, expected in options.items():
         if (judged := printed.known & expected.known).any():
             fits[text] = 1 - printed.contradicts(expected)[judged].mean()
-    if fits.get(OWN_YEARS) == 1:
-        fits = {text: fit for text, fit in fits.items() if text != SAME}
     best = max(fits, key=fits.__getitem__, default=None)
     return best if best and fits[best] >= MOST else None
-
-
-def _broken(name: str, printed: Printed, rule: str, options: dict) -> Iterator[Fault]:
-    wrong = printed.contradicts(options[rule])
-    return compared(wrong, name, printed, f"the table's rule, {rule}, gives", options[rule])
 
 
 def _impossible_rates(mx: Printed, qx: Printed, n: Printed) -> Iterator[Fault]:

@@ -66,7 +66,7 @@ def as_printed(values: Array, precision: float) -> Printed:
     size = np.abs(values)
     shown = np.unique(size[size > 0])
     decimals = np.full(len(shown), 20)
-    for places in range(19, -1, -1):
+    for places in range(19, -10, -1):
         decimals[np.abs(np.round(shown, places) - shown) <= 1e-14 * shown] = places
     digits = (np.floor(np.log10(shown)) + 1 + decimals).max(initial=1)
     with np.errstate(divide="ignore"):
