@@ -10,13 +10,14 @@ from lifetab.report.sections.backtest import backtest
 from lifetab.report.sections.clusters import clusters
 from lifetab.report.sections.cohorts import cohorts
 from lifetab.report.sections.data import data
+from lifetab.report.sections.experience import actual_over_expected, records
 from lifetab.report.sections.graduation import graduation
 from lifetab.report.sections.methods import methods
 from lifetab.report.sections.model import model
 from lifetab.report.sections.projection import projection
 from lifetab.report.sections.provenance import changes, provenance
 from lifetab.report.sections.reference import reference
-from lifetab.report.sections.summary import anchor_of, overview, summary
+from lifetab.report.sections.summary import anchor_of, summary
 from lifetab.report.sections.tables import tables
 from lifetab.report.sections.values import values
 from lifetab.report.sections.warnings import warnings
@@ -24,12 +25,12 @@ from lifetab.report.view import View
 
 Maker = Callable[[View], Blocks]
 
-OPENING = (summary, warnings, overview)
+OPENING = (summary, warnings)
 BY_POPULATION = (
-    *(tables, values, data, graduation, model),
+    *(tables, values, data, actual_over_expected, graduation, model),
     *(projection, cohorts, reference, backtest),
 )
-CLOSING = (clusters, methods, provenance, changes)
+CLOSING = (records, clusters, methods, provenance, changes)
 
 
 def write_report(release: Release, path: Path) -> None:
@@ -43,12 +44,14 @@ def outline(view: View) -> list[Section]:
     if len(view.populations) == 1:
         middle = _sections(view.populations[0], BY_POPULATION)
     else:
-        middle = [_chapter(part, anchor_of(view, part)) for part in view.populations]
+        middle = [_chapter(view, part) for part in view.populations]
     return [*_sections(view, OPENING), *middle, *_sections(view, CLOSING)]
 
 
-def _chapter(part: View, anchor: str) -> Section:
-    return Section(anchor, part.name, parts=_sections(part, BY_POPULATION, f"{anchor}-"))
+def _chapter(view: View, part: View) -> Section:
+    """In a long page, a reader who jumps to one population meets its warnings there."""
+    anchor, makers = anchor_of(view, part), (*[warnings] * view.is_long, *BY_POPULATION)
+    return Section(anchor, part.name, parts=_sections(part, makers, f"{anchor}-"))
 
 
 def _sections(view: View, makers: tuple[Maker, ...], prefix: str = "") -> list[Section]:

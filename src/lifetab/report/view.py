@@ -1,5 +1,6 @@
 """A release as the page's sections see it: whole, or one population's part."""
 
+import unicodedata
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -12,6 +13,8 @@ from lifetab.release.columns import TABLES
 from lifetab.release.release import Release
 from lifetab.report.language import Language
 from lifetab.study.study import Study
+
+PENSION_AGE = 65
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +113,19 @@ class View:
             }
             return replace(self, tables=tables, population=name)
 
-        return [part(name) for name in self["life_tables"].distinct("population")]
+        parts = [part(name) for name in self["life_tables"].distinct("population")]
+        if self._from_hmd:
+            parts.sort(key=lambda part: unicodedata.normalize("NFD", part.short_name))
+        return parts
+
+    @property
+    def is_long(self) -> bool:
+        """Whether it has more populations than a reader keeps in mind."""
+        return len(self.populations) > 3
+
+    @property
+    def _from_hmd(self) -> bool:
+        return bool(self.study.deaths and self.study.deaths.format == "hmd")
 
     @cached_property
     def sexes(self) -> list[str]:
@@ -145,7 +160,7 @@ class View:
     @cached_property
     def key_ages(self) -> list[int]:
         """The first age, and the pension age if the tables pass through it."""
-        return sorted({self.first_age, *({65} & set(self.observed.distinct("age")))})
+        return sorted({self.first_age, *({PENSION_AGE} & set(self.observed.distinct("age")))})
 
     def period(self, year: float) -> str:
         """The year, or the span of a table that pools several."""
@@ -155,8 +170,7 @@ class View:
     @property
     def short_name(self) -> str:
         """HMD's codes and the usual groups of a pension scheme have words of their own."""
-        from_hmd = self.study.deaths and self.study.deaths.format == "hmd"
-        return self.say.label("country" if from_hmd else "scheme", self.population)
+        return self.say.label("country" if self._from_hmd else "scheme", self.population)
 
     @property
     def name(self) -> str:

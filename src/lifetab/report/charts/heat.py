@@ -4,6 +4,7 @@ import base64
 import struct
 import zlib
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +26,7 @@ class Heat:
     """Shaped (y, x)."""
     edges: Array
     """The values at which one shade gives way to the next."""
-    style: Style = Style()
+    style: ClassVar[Style] = Style()
 
     @property
     def extent(self) -> tuple[ArrayLike, ArrayLike]:

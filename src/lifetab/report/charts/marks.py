@@ -170,7 +170,8 @@ class Upright(Level):
         return self.at, ()
 
     def draw(self, across: Place, up: Place) -> str:
-        return f'<path d="M{across(self.at):.0f} {up(-np.inf):.0f}V{up(np.inf):.0f}" {self.style.stroke}/>'
+        bottom, top = up([-np.inf, np.inf])
+        return f'<path d="M{across(self.at):.0f} {bottom:.0f}V{top:.0f}" {self.style.stroke}/>'
 
 
 def _runs(*coordinates: Array) -> Iterator[IntArray]:

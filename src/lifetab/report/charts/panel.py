@@ -38,7 +38,7 @@ class Panel:
 
     def svg(self, say: Language) -> str:
         x, y = Scale.of(self.x, self.values(0)), Scale.of(self.y, self.values(1))
-        y_ticks = {at: _shortened(label) for at, label in y.ticks(7, say).items()}
+        y_ticks = {at: _shortened(label) for at, label in y.ticks(9, say).items()}
         left = round(28 + LETTER * max(map(len, y_ticks.values()), default=0))
         left -= 16 * bool(self.y.names)
         right, bottom = WIDTH - RIGHT, self.height - BOTTOM

@@ -66,29 +66,32 @@ def _panels(view: View, counts: Rows) -> Iterator[Panel]:
 
 
 def _ledger(view: View) -> Table:
-    """Deaths that a reader left out before telling the sexes apart are in the total alone."""
+    """What a reader left out before telling the sexes apart comes first, in the total alone."""
     say, ledger = view.say, view["ledger"]
-    ledger = ledger.take(ledger["reason"] != "rounding")
-    order = ("female", "male", "unknown", "total")
-    sexes = [sex for sex in order if sex in ledger.distinct("sex")]
-    with_total = len(ledger.distinct("sex")) > 1
-    rows: list[Row] = []
-    for step, lines in ledger.by("step").items():
-        for reason, own in lines.by("reason").items():
-            amounts = own.lookup("sex", "deaths")
-            values = [amounts.get(sex, np.nan) for sex in sexes] + [
-                own["deaths"].sum()
-            ] * with_total
-            change = step not in ("read", "used")
-            numbers = (
-                say.number(value, signed=change and round(np.nan_to_num(value)) != 0)
-                for value in values
-            )
-            texts = (say.label("ledger", reason), *numbers)
-            rows.append([Cell(text, strong=not change) for text in texts])
-    head = ["", *(say.label("ledger_sex", sex) for sex in sexes), *[say("word.all")] * with_total]
-    note = say("data.ledger_note") + (" " + say("data.ledger_any")) * ("any" in ledger["sex"])
-    return Table(say("data.ledger"), head, rows, note)
+    early = ledger.where(sex="any", step="filtered_out")
+    late = ledger.take((ledger["sex"] != "any") & (ledger["reason"] != "rounding"))
+    sexes = [sex for sex in ("female", "male", "unknown") if sex in late["sex"]]
+    with_total = len(sexes) != 1 or bool(early)
+
+    def line(label: str, lines: Rows) -> Row:
+        amounts, change = lines.lookup("sex", "deaths"), lines["step"][0] not in ("read", "used")
+        values = [amounts.get(sex, np.nan) for sex in sexes] + [lines["deaths"].sum()] * with_total
+        numbers = (say.number(value, signed=change and value >= 0.5) for value in values)
+        return [Cell(text, strong=not change) for text in (say.label("ledger", label), *numbers)]
+
+    rows = []
+    if early:
+        read = ledger.where(step="read")
+        rows.append(line("in_files", Rows(read.columns | {"sex": np.full(len(read), "any")})))
+        rows += [line(reason, lines) for reason, lines in early.by("reason").items()]
+    for step, lines in late.by("step").items():
+        reasons = lines.by("reason")
+        # What is unknown goes out, and its shares come in on the next line.
+        order = sorted(reasons, key=lambda why: (why.removeprefix("share_of_"), len(why)))
+        for reason in order if step == "shared_out" else reasons:
+            rows.append(line("remaining" if early and step == "read" else reason, reasons[reason]))
+    head = ["", *(say(f"ledger_sex.{sex}") for sex in sexes), *[say("word.all")] * with_total]
+    return Table(say("data.ledger"), head, rows, say("data.ledger_note"))
 
 
 def _heaping(view: View) -> Blocks:
@@ -108,4 +111,4 @@ def _worst(view: View, index: Rows) -> str | Cell:
     if not index:
         return MISSING
     worst = index["value"].argmax()
-    return Cell(view.say.number(index["value"][worst], 1), f"{index['year'][worst]:.0f}")
+    return Cell(view.say.number(index["value"][worst], 1), view.period(index["year"][worst]))

@@ -92,6 +92,8 @@ def _tests(view: View, measures: Rows) -> Table:
 
     rows = [[say(f"test.{test}"), *(cell(own, test) for own in by_sex.values())] for test in TESTS]
     note = say("graduation.tests_note") + (" " + say("graduation.failed_note")) * several
+    if view.study.age_groups == "split":
+        note += " " + say("graduation.split_note")
     title = say("graduation.tests", period=view.period(view.last_year))
     return Table(title, [say("graduation.test"), *map(view.sex, by_sex)], rows, note)
 

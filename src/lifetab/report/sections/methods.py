@@ -18,16 +18,7 @@ Describe = Callable[[Language, Study], Iterator[str]]
 
 def methods(view: View) -> Blocks:
     say = view.say
-    stages: dict[str, Describe] = {
-        "data": _data,
-        "graduation": _graduation,
-        "closure": _closure,
-        "life_table": _life_table,
-        "model": _model,
-        "projection": _projection,
-        "intervals": _intervals,
-    }
-    for stage, describe in stages.items():
+    for stage, describe in STAGES.items():
         yield from _for_each_series(view, say(f"stage.{stage}"), describe)
     study = yaml.safe_dump(_given(view.release.study), sort_keys=False, allow_unicode=True)
     yield Listing(say("methods.settings"), study)
@@ -181,3 +172,14 @@ def _intervals(say: Language, study: Study) -> Iterator[str]:
         method = "residual" if study.rates and bootstrap.method == "auto" else bootstrap.method
         yield _choice(say, "bootstrap", method)
     yield say("methods.limits")
+
+
+STAGES: dict[str, Describe] = {
+    "data": _data,
+    "graduation": _graduation,
+    "closure": _closure,
+    "life_table": _life_table,
+    "model": _model,
+    "projection": _projection,
+    "intervals": _intervals,
+}

@@ -1,6 +1,7 @@
 """The model's estimates and residuals, and the time series of its indices."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -75,8 +76,12 @@ def _curve(view: View, name: str, rows: Rows) -> Panel:
     if rows["index"].min() > OLDEST:
         end = Style(GREY, DOTTED, 1.2, label=say("model.last_fitted"))
         x, guides = year_axis(say), [Upright(view["residuals"]["year"].max(), end)]
-    y = Axis(say.label("parameter_axis", name), reach=(0,) if name == "spread" else ())
-    return Panel(say.label("parameter", name), x, y, [*bands, *lines, *guides])
+    y = Axis(_symbol(say, name), reach=(0,) if name == "spread" else ())
+    return Panel(say.label("parameter", name).replace("_", " "), x, y, [*bands, *lines, *guides])
+
+
+def _symbol(say: Language, parameter: str) -> str:
+    return say.label("parameter_axis", parameter).replace("_", " ")
 
 
 def _heat_maps(view: View) -> Figure:
@@ -94,7 +99,7 @@ def _heat_maps(view: View) -> Figure:
         heat = Heat(own["year"].min() - 0.5, own["age"].min(), _surface(view, own), edges)
         panels.append(Panel(view.sex(sex), x, y, [heat]))
     ends = [say.number(edge) for edge in edges]
-    between = (say("word.range", low=a, high=b) for a, b in zip(ends, ends[1:], strict=False))
+    between = (say("word.range", low=a, high=b) for a, b in pairwise(ends))
     labels = dict(zip(SHADES, (f"< {ends[0]}", *between, f"> {ends[-1]}"), strict=True))
     if any(np.isnan(mark.values).any() for panel in panels for mark in panel.marks):  # type: ignore[attr-defined]
         labels[EMPTY] = say("model.not_fitted")
@@ -163,7 +168,7 @@ def _measure_name(say: Language, name: str) -> str:
         if f"measure.{stem}" in catalogue():
             index = "_".join(words[:start])
             label = say(f"measure.{stem}", number=number)
-            return f"{say.label('parameter_axis', index)}: {label}" if index else label
+            return f"{_symbol(say, index)}: {label}" if index else label
     return name
 
 
@@ -195,6 +200,6 @@ def _orders(view: View, sex: str, index: str, tried: Rows) -> Table:
         order = f"({row['p']:.0f}, {row['d']:.0f}, {row['q']:.0f})"
         numbers = (Cell(say.number(row[name], 1), strong=chosen) for name in ("aic", "aicc", "bic"))
         rows.append([Cell(order, "" if row["usable"] else say("model.unusable"), chosen), *numbers])
-    title = say("model.orders", index=say.label("parameter_axis", index), sex=view.sex(sex).lower())
+    title = say("model.orders", index=_symbol(say, index), sex=view.sex(sex).lower())
     head = ["(p, d, q)", "AIC", "AICc", "BIC"]
     return Table(title, head, rows, say("model.orders_note"), folded=True)

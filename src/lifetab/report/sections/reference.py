@@ -7,7 +7,7 @@ from lifetab.report.charts.axes import Axis
 from lifetab.report.charts.marks import Level, Line
 from lifetab.report.charts.panel import Panel
 from lifetab.report.sections.common import age_axis, sex_style
-from lifetab.report.view import Rows, View
+from lifetab.report.view import PENSION_AGE, Rows, View
 
 
 def reference(view: View) -> Blocks:
@@ -44,7 +44,7 @@ def _panel(view: View, rows: Rows, column: str, same: float) -> Panel:
 def _table(view: View, last: Rows, ours: str) -> Table:
     say, rows = view.say, list[Row]()
     for sex, own in last.by("sex").items():
-        for row in own.take(np.isin(own["age"], [own["age"][0], 65, 80])).records():
+        for row in own.take(np.isin(own["age"], [own["age"][0], PENSION_AGE, 80])).records():
             numbers = [say.number(row[name], 2) for name in ("ex", "reference_ex")]
             gap = say.number(row["ex_difference"], 2, signed=True)
             rows.append([view.sex(sex), f"{row['age']:.0f}", *numbers, gap])

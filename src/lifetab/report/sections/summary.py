@@ -10,12 +10,17 @@ from lifetab.report.charts.marks import BLUE, INK, SKY, Dots, Mark, Segments, St
 from lifetab.report.charts.panel import Panel, on_one_scale
 from lifetab.report.sections.common import expectancy_at, expectancy_cell
 from lifetab.report.sections.projection import fan_chart
-from lifetab.report.view import View
+from lifetab.report.view import PENSION_AGE, View
 
 
 def summary(view: View) -> Blocks:
     say, parts = view.say, view.populations
     ages = sorted({age for part in parts for age in part.key_ages})
+    if ages[0]:  # Tables of adults are for pensions.
+        ages.sort(key=lambda age: age != PENSION_AGE)
+    shared = [age for age in ages if all(age in part.key_ages for part in parts)]
+    if view.is_long and shared:
+        yield _ranking(view, shared[0])
     yield Beside([_expectancy_table(view, age) for age in ages])
     notes = [say("summary.period")]
     if np.isfinite(view.projected["ex_lower"]).any():
@@ -24,21 +29,20 @@ def summary(view: View) -> Blocks:
         notes.append(say("summary.no_interval"))
     if any(part.normal_year < part.last_year for part in parts):
         notes.append(say("summary.shock"))
+    if unseen := [part for part in parts if _starts_without_exposure(part)]:
+        whose = f" ({say.listed(part.short_name for part in unseen)})" * (len(parts) > 1)
+        notes.append(say("summary.unseen", whose=whose))
     if (records := view.study.records) and records.age_basis == "nearest":
         notes.append(
             say("methods.age_shifted" if records.half_year_shift else "methods.age_nearest")
         )
     yield Paragraph(" ".join(notes))
-
-
-def overview(view: View) -> Blocks:
-    """One figure of the answer: a population's fan, or all the populations in a ranking."""
-    parts = view.populations
-    shared = [age for age in parts[0].key_ages if all(age in part.key_ages for part in parts)]
     if len(parts) == 1 and view.projected:
         yield fan_chart(parts[0], view.first_age)
-    elif len(parts) > 3 and shared:
-        yield _ranking(view, shared[0])
+
+
+def _starts_without_exposure(part: View) -> bool:
+    return (part["counts"].where(year=part.last_year, age=part.first_age)["exposure"] == 0).any()
 
 
 def _expectancy_table(view: View, age: int) -> Table:
@@ -89,7 +93,9 @@ def _ranking(view: View, age: int) -> Figure:
         }
         parts = sorted(now, key=lambda part: -now[part])
         places = np.arange(len(parts))
-        style = Style(INK, width=6, label=say("summary.latest"))
+        style = Style(
+            INK, width=5, label=say("summary.latest" if view.shock_years else "summary.observed")
+        )
         marks: list[Mark] = [Dots([now[part] for part in parts], places, style)]
         if horizon:
             ends = [part.projected.where(age=age, year=horizon, sex=sex) for part in parts]
@@ -100,7 +106,7 @@ def _ranking(view: View, age: int) -> Figure:
                 limits = Style(SKY, width=3, label=say("word.interval", level=say.percent(0.95)))
                 marks.insert(0, Segments(lower, places, upper, places, limits))
             label = f"{say('summary.projected')} {horizon:.0f}"
-            marks.append(Dots(ex, places, Style(BLUE, width=8.5, label=label)))
+            marks.insert(-1, Dots(ex, places, Style(BLUE, width=9, label=label)))
         names = Axis(say("word.population"), names=tuple(part.short_name for part in parts))
         panels.append(Panel(view.sex(sex), Axis(say("word.expectancy")), names, marks))
     return Figure(expectancy_at(say, age), on_one_scale(panels), say("summary.ranking"))

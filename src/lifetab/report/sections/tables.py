@@ -7,7 +7,7 @@ from lifetab.report.charts.axes import Axis
 from lifetab.report.charts.marks import Line
 from lifetab.report.charts.panel import Panel
 from lifetab.report.sections.common import age_axis, age_group, expectancy_at, sex_style, year_axis
-from lifetab.report.view import Rows, View
+from lifetab.report.view import PENSION_AGE, Rows, View
 
 
 def tables(view: View) -> Blocks:
@@ -36,7 +36,7 @@ def tables(view: View) -> Blocks:
 
 def _extract(view: View, rows: Rows, title: str) -> Table:
     say, ages = view.say, rows["age"]
-    chosen = (ages % 10 == 0) | np.isin(ages, [ages[0], 65, ages[-1]])
+    chosen = (ages % 10 == 0) | np.isin(ages, [ages[0], PENSION_AGE, ages[-1]])
     decimals = max(5 - int(np.log10(rows["lx"][0])), 0)
     body = [
         [

@@ -1,7 +1,8 @@
 """The warnings: each kind is said once, with the series that it concerns."""
 
-from collections import defaultdict
-from os.path import commonprefix
+from itertools import takewhile
+
+import numpy as np
 
 from lifetab.report.blocks import Alert, Blocks, Paragraph
 from lifetab.report.view import Rows, View
@@ -12,7 +13,7 @@ LAST_STAGES = ("backtest",)
 
 def warnings(view: View) -> Blocks:
     kinds = view["warnings"].by("code").values()
-    if not kinds:
+    if not kinds and not view.population:
         yield Paragraph(view.say("warnings.none"))
     for rows in sorted(kinds, key=lambda rows: rows["stage"][0] in LAST_STAGES):
         wordings = rows.by("message_es" if view.say.code == "es" else "message")
@@ -25,8 +26,8 @@ def warnings(view: View) -> Blocks:
 def differences(texts: list[str]) -> list[str]:
     """Each text without the words that all begin and end with, but for a few as context."""
     split = [text.split() for text in texts]
-    start = max(len(commonprefix(split)) - 2, 0)
-    same_end = len(commonprefix([words[::-1] for words in split]))
+    start = max(_words_in_common(split) - 2, 0)
+    same_end = _words_in_common([words[::-1] for words in split])
     shortened = []
     for words in split:
         end = max(len(words) - same_end, start + 1)
@@ -36,19 +37,21 @@ def differences(texts: list[str]) -> list[str]:
     return shortened
 
 
+def _words_in_common(texts: list[list[str]]) -> int:
+    return len(list(takewhile(lambda words: len(set(words)) == 1, zip(*texts, strict=False))))
+
+
 def _concerned(view: View, rows: Rows) -> str:
     """The populations and sexes, or nothing if it is all of them."""
-    names = {part.population: part.short_name for part in view.populations}
-    by_sexes: dict[str, list[str]] = defaultdict(list)
-    for population, own in rows.by("population").items():
-        sexes = set(own.distinct("sex"))
-        every = "" in sexes or sexes >= {"female", "male"} or sexes >= set(view.sexes)
-        words = "" if every else view.say.listed(view.sex(s).lower() for s in own.distinct("sex"))
-        by_sexes[words] += [names.get(population, population)] if population else names.values()
-
-    def place(sexes: str, populations: list[str]) -> str:
-        if set(populations) >= set(names.values()):
-            return sexes.capitalize()
-        return ", ".join(populations) + (f" ({sexes})" if sexes else "")
-
-    return "; ".join(filter(None, (place(*item) for item in by_sexes.items())))
+    places = {}
+    for part in view.populations:
+        sexes = rows.take(np.isin(rows["population"], [part.population, ""])).distinct("sex")
+        if "" in sexes or {*sexes} >= {"female", "male"} or {*sexes} >= {*view.sexes}:
+            places[part] = ""
+        elif sexes:
+            places[part] = view.say.listed(view.sex(sex).lower() for sex in sexes)
+    if len(places) == len(view.populations) and len({*places.values()}) == 1:
+        return places.popitem()[1].capitalize()
+    return ", ".join(
+        part.short_name + f" ({sexes})" * bool(sexes) for part, sexes in places.items()
+    )
