@@ -155,3 +155,10 @@ def test_the_nation_is_added_up_in_the_years_that_have_only_states(tmp_path):
 def test_conapos_file_names_say_when_people_are_counted(tmp_path, name, at):
     content = "ANIO,CVE_GEO,EDAD,POBLACION\n1969,0,0,45\n"
     assert cells(understand(tmp_path, content, name=name), "at") == {at: 45}
+
+
+@pytest.mark.parametrize("label", ["1", "01", "1.0", "1E+00", "01 Aguascalientes"])
+def test_a_state_is_known_by_its_code_in_any_spelling(tmp_path, label):
+    content = f"CVE_GEO,EDAD,POBLACION\n{label},0,20\n10,0,30\n"
+    assert cells(understand(tmp_path, content, state="Aguascalientes"), "age") == {0: 20}
+    assert cells(understand(tmp_path, content), "age") == {0: 50}

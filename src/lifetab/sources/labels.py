@@ -160,7 +160,8 @@ def match_labels(labels: list[str], wanted: str | list[str], place: str, column:
     for value in [wanted] if isinstance(wanted, str) else wanted:
         same = [label == value for label in labels]
         if not any(same):
-            same = [fold(label).lstrip("0") == fold(value).lstrip("0") for label in labels]
+            plain, *others = (fold(numeral(each)).lstrip("0") for each in (value, *labels))
+            same = [other == plain for other in others]
         if not any(same):
             raise InputError(
                 f'{place}: no row has "{value}" in column "{column}". '

@@ -6,7 +6,7 @@ import pandas as pd
 
 from lifetab.errors import InputError
 from lifetab.findings import Notice
-from lifetab.sources.labels import TOTAL, fold, marker
+from lifetab.sources.labels import TOTAL, fold, marker, numeral
 from lifetab.sources.reading import Reading
 
 # In the order of their official codes, from 1. Other names follow a bar.
@@ -38,10 +38,8 @@ def _gazetteer(states: str) -> dict[str, str]:
 
 
 def _official(label: str, gazetteer: dict[str, str]) -> str:
-    name = fold(label)
-    code, _, rest = name.partition(" ")
-    if code.isdigit():
-        name = rest or str(int(code))
+    # A code, a name, or a code and then its name.
+    name = re.sub(r"^\d+ (?=[a-z])|^0+(?=\d+$)", "", fold(numeral(label)))
     if _ABROAD.fullmatch(name):
         return ABROAD
     return NATION if marker(label) == TOTAL else gazetteer.get(name, label)
@@ -99,7 +97,7 @@ def _check_parts(parts: set[str], states: set[str], reading: Reading) -> None:
         reading.notices.append(_absent_states(absent))
     for name in sorted(parts - states):
         # A region or a municipality among the states would be counted twice.
-        if not (reading.tallied or marker(name) or _IN_NO_STATE.fullmatch(fold(name))):
+        if not (reading.tallied or marker(name) or _IN_NO_STATE.fullmatch(fold(numeral(name)))):
             raise InputError(
                 f'"{name}" stands among the states and is not one, so they cannot be added up. '
                 "Correct it, or choose the rows with `state` or `where`."
