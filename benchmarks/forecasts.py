@@ -23,7 +23,6 @@ GROUPS = {"all 19": ALONSO, "tuning half": TUNING, "half kept apart": APART}
 TRIALS = ((1999, 5), (2004, 13), (1989, 20))
 OTHER_MODELS = [
     {"method": "lee_carter", "fit": "poisson"},
-    {"method": "lee_carter", "fit": "svd", "match": "life_expectancy"},
     {"method": "li_lee"},
     *({"method": "factor", "form": form} for form in FORMS),
 ]
