@@ -126,3 +126,9 @@ def test_graduation_brings_b_closer_to_the_truth():
     )
     assert np.abs(smooth - truth.bx).mean() < np.abs(crude - truth.bx).mean() / 2
     assert smooth.sum() == pytest.approx(1)
+
+
+def test_a_setting_that_the_default_model_ignores_is_pointed_out():
+    found = Findings()
+    fit(lee_carter_counts(1, ages=20)[0], found, projection={"index": "arima"})
+    assert "does not use `projection.index`" in found.tables["warnings"][0]["message"]

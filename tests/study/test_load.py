@@ -46,6 +46,7 @@ def test_norway_and_a_code_with_a_leading_zero_stay_text(tmp_path):
         ("deaths: {path: x.csv}", "line 3: `deaths` is given twice"),
         ("ages: [0, 100", "this is not valid YAML"),
         ("rates: {path: q.csv}", "Give `deaths` with `exposure`"),
+        ("projection: {order: [1, 1, 0]}", "`order` is for `index: arima`"),
         ("sexes: [male, male]", "`sexes` names one twice"),
         ("clusters: {groups: 2}", "`clusters` needs simulated paths"),
     ],

@@ -1,8 +1,8 @@
 """The sections `model`, `projection`, `bootstrap` and `backtest`."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from lifetab.study.reading import Source
 from lifetab.study.section import Section, Year, YearSpan
@@ -99,6 +99,12 @@ class Projection(Section):
     """The rates from which a model with indices starts."""
     cohorts: YearSpan | None = None
     """First and last year of birth of the cohort tables. Each is followed to the last age."""
+
+    @model_validator(mode="after")
+    def _order_has_a_use(self) -> Self:
+        if self.order and self.index == "random_walk":
+            raise ValueError("`order` is for `index: arima`. Add that, or remove `order`")
+        return self
 
 
 class Bootstrap(Section):

@@ -7,6 +7,7 @@ from lifetab.errors import located
 from lifetab.findings import Findings
 from lifetab.pipeline.fit.fitted import Fitted, Series, label_of
 from lifetab.pipeline.fit.indexed import index_forecast
+from lifetab.pipeline.fit.notices import warn_of_unused_settings
 from lifetab.pipeline.fit.window import model_counts
 from lifetab.pipeline.period import Period, period_tables
 from lifetab.projection.forecast import Forecast
@@ -38,6 +39,7 @@ def fit_study(
             population: period_tables(by_sex, study, population, Findings())
             for population, by_sex in counts.items()
         }
+    warn_of_unused_settings(study, findings)
     fits = []
     for series in _taken_together(counts, study):
         with located(label := label_of(series)):

@@ -1,6 +1,8 @@
 """What models and projections tell the reader."""
 
-from lifetab.findings import Notice
+from lifetab.findings import Findings, Notice
+from lifetab.study.forecast import IndexModel, Projection
+from lifetab.study.study import Study
 
 TEXTS = {
     "apparent_shock": (
@@ -72,6 +74,12 @@ TEXTS = {
         "The data lack {years}, so the cohort tables interpolate the rates of those years.",
         "Faltan los datos de {years}, por lo que las tablas de cohorte interpolan sus tasas.",
     ),
+    "settings_unused": (
+        "The model `{model}` brings its own projection and intervals, so it does not use {keys}. "
+        "For those, name a model such as `lee_carter`.",
+        "El modelo `{model}` trae su propia proyección e intervalos, por lo que no usa {keys}. "
+        "Para usarlos, indique un modelo como `lee_carter`.",
+    ),
     "weak_common_trend": (
         "The model explains less than half of how ln m varied over time, so the ages share no "
         "clear trend. Give more years, or consider `model: {{method: recommended}}`.",
@@ -95,3 +103,16 @@ TEXTS = {
 
 def notice(code: str, **facts: object) -> Notice:
     return Notice(code, *(text.format(**facts) for text in TEXTS[code]))
+
+
+def warn_of_unused_settings(study: Study, findings: Findings) -> None:
+    assert study.model and study.projection and study.bootstrap
+    keys = [
+        f"`projection.{key}`"
+        for key in ("index", "order", "criterion", "outliers", "jump_off")
+        if getattr(study.projection, key) != Projection.model_fields[key].default
+    ]
+    keys += ["`bootstrap.method`"] * (study.bootstrap.method not in ("auto", "none"))
+    if keys and not isinstance(study.model, IndexModel):
+        unused = notice("settings_unused", model=study.model.method, keys=", ".join(keys))
+        findings.about(stage="model").warn(unused)

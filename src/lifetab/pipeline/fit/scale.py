@@ -8,7 +8,7 @@ from lifetab.counts import Ages
 from lifetab.errors import InputError, located
 from lifetab.findings import Findings
 from lifetab.pipeline.fit.fitted import Fitted
-from lifetab.pipeline.fit.notices import notice
+from lifetab.pipeline.fit.notices import notice, warn_of_unused_settings
 from lifetab.pipeline.period import Period
 from lifetab.projection.reduction import ReducedTable, Scale
 from lifetab.sources import read
@@ -30,6 +30,7 @@ def borrow_trend(
     """The base is the table of the last year that is no shock year."""
     settings, fits = study.model, []
     assert isinstance(settings, ReductionFactors)
+    warn_of_unused_settings(study, findings)
     for population, period in periods.items():
         path, *others = data.files(settings.scale, population)
         if others:
