@@ -46,13 +46,15 @@ def write(path, layout, rows):
 
 
 def parse(path):
-    return len(pyarrow.csv.read_csv(path))
+    """With its types given: left to guess them, pyarrow needs ten times the memory for months."""
+    names = pyarrow.csv.open_csv(path).schema
+    types = {f.name: pyarrow.uint8() if f.name.startswith("M2") else f.type for f in names}
+    pyarrow.csv.read_csv(path, convert_options=pyarrow.csv.ConvertOptions(column_types=types))
 
 
 def count(path):
     study = Study(name="scheme", years=YEARS, records={"path": path.name, "age_basis": "nearest"})
-    table = read_records(study, DataFolder(path.parent), Findings(), path.parent).table
-    return table["value"][table["quantity"] == "deaths"].sum()
+    read_records(study, DataFolder(path.parent), Findings(), path.parent)
 
 
 def measured(work, *arguments):

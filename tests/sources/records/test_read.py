@@ -207,3 +207,11 @@ def test_records_are_told_from_counts_and_from_a_register_of_deaths(tmp_path):
     for header, expected in headers.items():
         (tmp_path / "a.csv").write_text(header)
         assert holds_records(tmp_path / "a.csv", RecordOptions()) == expected
+
+
+def test_an_identifier_is_the_same_person_whatever_stands_beside_it(tmp_path):
+    files = (["0", "17", "9" * 19], ["000", " 017", "0" + "9" * 19, "A17", "9" * 20])
+    head, rest = "id,sex,birth,entry,death\n", ",F,1950-01-01,2012-01-01,\n"
+    person = read(tmp_path, *(head + rest.join([*ids, ""]) for ids in files)).person.tolist()
+    assert person[:3] == person[3:6]
+    assert len(set(person)) == 5

@@ -38,7 +38,7 @@ class Experience:
     faults: IntArray
     """Beside each of those, its index into FAULTS."""
     one_day_gaps: int
-    """Spells that start the day after the same person's last one ends."""
+    """Spells that start the day after the same person's last one in the group ends."""
     after_last_death: float
     """For how many years exposure goes on after the last death that is counted."""
 
@@ -55,19 +55,19 @@ def experience(
 
     A person's rows may lie anywhere in any of the parts.
     """
+    held = [binned(part) for part in parts]
+    first, last = years or _years_covered([part for part, _ in held], until)
+    if last - first >= MAX_YEARS:
+        raise InputError(
+            f"the years {first} to {last} are more than the limit of {MAX_YEARS}. Set `years` to "
+            "those in which deaths were recorded."
+        )
+    window = _Window(np.arange(first, last + 1), first * YEAR, min(until, (last + 1) * YEAR))
+    groups = 1 + max(int(part.group.max(initial=0)) for part, _ in held)
+    tally_lot = partial(_tally_lot, window, groups, basis, exit_day_exposed)
+    cells = np.zeros((2, groups, len(SEXES), len(window.years), tally.AGES), dtype=np.int64)
+    found = []
     with ThreadPoolExecutor(THREADS) as pool:
-        held = list(pool.map(binned, parts))
-        first, last = years or _years_covered([part for part, _ in held], until)
-        if last - first >= MAX_YEARS:
-            raise InputError(
-                f"the years {first} to {last} are more than the limit of {MAX_YEARS}. Set `years` "
-                "to those in which deaths were recorded."
-            )
-        window = _Window(np.arange(first, last + 1), first * YEAR, min(until, (last + 1) * YEAR))
-        groups = 1 + max(int(part.group.max(initial=0)) for part, _ in held)
-        tally_lot = partial(_tally_lot, window, groups, basis, exit_day_exposed)
-        cells = np.zeros((2, groups, len(SEXES), len(window.years), tally.AGES), dtype=np.int64)
-        found = []
         for counts, lot in pool.map(tally_lot, lots(held)):
             cells += counts
             found.append(lot)
@@ -118,8 +118,9 @@ def _tally_lot(
     people = People.of(lot)
     rows, fault = examine(lot, people, window.closes)
     kept = rows if fault.min() >= AFTER_DEATH else rows[fault >= AFTER_DEATH]
-    spells = without_overlaps(_while_alive(months.as_spells(kept), exit_day_exposed))
-    counted = spells[(spells.exit == spells.death) & window.holds(spells.death_moment)]
+    spells, gaps = without_overlaps(_while_alive(months.as_spells(kept), exit_day_exposed))
+    fatal = spells[(spells.exit == spells.death) & (spells.entry < spells.exit)]
+    counted = fatal[window.holds(fatal.death_moment)]
     died = tally.deaths(counted, groups, window.years, basis)
     lived = tally.exposure(spells, groups, window.years, basis, window.closes)
     return np.array([died, lived]), _Lot(
@@ -127,7 +128,7 @@ def _tally_lot(
         deaths_left_out=_deaths_left_out(rows, kept, counted, window),
         faulty_places=rows.place[fault != SOUND],
         faults=fault[fault != SOUND],
-        one_day_gaps=_one_day_gaps(spells) if lot.days is None else 0,
+        one_day_gaps=gaps if lot.dated and lot.days is None else 0,
         last_death=int(counted.death.max(initial=window.opens)),
         last_exit=int((spells.exit * (spells.entry < window.closes)).max(initial=window.opens)),
     )
@@ -156,16 +157,6 @@ def _deaths_left_out(rows: Rows, kept: Rows, counted: Rows, window: _Window) -> 
         "years": sound - in_window,
         "outside_any_spell": in_window - in_spell,
     }
-
-
-def _one_day_gaps(spells: Rows) -> int:
-    if spells.person is None or not spells.dated:
-        return 0
-    # An odd multiplier scatters the people, so that equal sums mean the same person and day.
-    apart = (spells.person * np.uint64(0x9E3779B97F4A7C15)).view(np.int64)
-    ends = np.append(apart + spells.entry, apart + spells.exit + day_length(spells.exit))
-    ends.sort()
-    return int(np.count_nonzero(ends[1:] == ends[:-1]))
 
 
 def _years_covered(parts: list[Rows], until: int) -> tuple[int, int]:

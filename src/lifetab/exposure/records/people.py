@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from lifetab.arrays import IntArray
-from lifetab.sources.records.clock import NEVER
+from lifetab.sources.records.clock import NEVER, YEAR
 from lifetab.sources.records.rows import Rows
 
 LOT = 2**16
@@ -77,25 +77,25 @@ class People:
         return shared, self.any(known & (shared != values))
 
 
-def without_overlaps(spells: Rows) -> Rows:
-    """Trims spells so that a person is in a group only once at a time.
+def without_overlaps(spells: Rows) -> tuple[Rows, int]:
+    """Trims spells, some to no length, so that a person is in a group only once at a time.
 
-    Each spell has some length, and a person's spells are side by side.
+    A person's spells are side by side. Also counts the gaps of just one day between them.
     """
     if spells.person is None or not len(spells):
-        return spells
+        return spells, 0
     people = People.of(spells)
     if people.count == len(spells):
-        return spells
+        return spells, 0
     # Laying the people end to end on one line of time lets one running maximum serve them all.
-    shift = people.number * (NEVER + 1)
-    entry = spells.entry.copy()
+    shift = people.number * (NEVER + YEAR)
+    starts, ends = shift + spells.entry, shift + spells.exit
+    gap = np.zeros_like(starts)
     for members in _by_group(spells.group):
-        order = members[np.argsort((shift + spells.entry)[members], kind="stable")]
-        reach = np.maximum.accumulate(shift[order] + spells.exit[order])
-        later = order[1:]
-        entry[later] = np.maximum(entry[later], reach[:-1] - shift[later])
-    return replace(spells, entry=entry)[entry < spells.exit]
+        order = members[np.argsort(starts[members], kind="stable")]
+        gap[order[1:]] = starts[order[1:]] - np.maximum.accumulate(ends[order[:-1]])
+    gaps = int(np.count_nonzero((gap > 0) & (gap <= YEAR // 365)))
+    return replace(spells, entry=np.minimum(spells.entry - np.minimum(gap, 0), spells.exit)), gaps
 
 
 def _by_group(group: IntArray) -> Iterable[IntArray]:

@@ -1,11 +1,11 @@
-"""Identifiers as 64-bit numbers, so that no identifier is kept."""
+"""Identifiers as 64-bit numbers, which serve only to bring a person's rows together."""
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from lifetab.arrays import IntArray
+from lifetab.arrays import IntArray, Mask
 
 Hashes = NDArray[np.uint64]
 
@@ -15,16 +15,26 @@ _LOW_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], dtype=np.uin
 def persons(cells: pa.Array, place: IntArray) -> Hashes:
     """Equal for equal identifiers; a row without one is a person of its own.
 
-    Spaces around and zeros in front do not count, since spreadsheets drop them. Among ten million
-    people, the chance that any two share a number is 3 in a million.
+    Spaces around and zeros in front do not count, since spreadsheets drop them. Digits are their
+    own number. Other text is hashed: among ten million people, the chance that any two then share
+    a number is 3 in a million.
     """
     if pa.types.is_floating(cells.type):
         cells = pc.if_else(pc.is_nan(cells), None, cells).cast(pa.int64(), safe=False)
-    text = pc.ascii_trim_whitespace(cells.cast(pa.string()).fill_null(""))
+    text = cells.cast(pa.string()).fill_null("")
+    if _are_numbers(text).all():
+        return text.cast(pa.uint64()).to_numpy()
+    text = pc.ascii_trim_whitespace(text)
     blank = pc.binary_length(text).to_numpy() == 0
-    hashes = _hashed(pc.ascii_ltrim(text, "0"))
+    text = pc.ascii_ltrim(text, "0")
+    hashes, numbers = _hashed(text), _are_numbers(text)
+    hashes[numbers] = text.filter(numbers).cast(pa.uint64()).to_numpy()
     hashes[blank] = _mixed(_mixed(~place[blank].astype(np.uint64)))
     return hashes
+
+
+def _are_numbers(text: pa.Array) -> Mask:
+    return np.asarray(pc.ascii_is_decimal(text)) & (pc.binary_length(text).to_numpy() < 20)
 
 
 def _hashed(text: pa.Array) -> Hashes:

@@ -29,7 +29,7 @@ def holds_records(path: Path, options: RecordOptions) -> bool:
 
 @dataclass
 class Register:
-    """All the records of a study. It holds no identifier."""
+    """All the records of a study."""
 
     options: RecordOptions
     parts: list[Rows] = field(default_factory=list)
