@@ -15,9 +15,10 @@ GENERATED = "<!-- Written by scripts/write_reference.py. Edit the code, then run
 STUDY_INTRODUCTION = """\
 # The study file
 
-A study is one YAML file, and the file's stem is its name. Unknown keys are errors. Only the inputs are required:
-`deaths` with `exposure`, `deaths` with `population`, `records`, or `rates`. Without `model` and `projection`, a study
-gives period tables only. The [tutorial](tutorial.md) builds one step by step.
+A study is one YAML file, and the file's stem is its name. Unknown keys are errors. Only the
+inputs are required: `deaths` with `exposure`, `deaths` with `population`, `records`, or `rates`.
+Without `model` and `projection`, a study gives period tables only. The [tutorial](tutorial.md)
+builds one step by step.
 
 | A `path` that starts with | Is found |
 |---|---|
@@ -26,8 +27,8 @@ gives period tables only. The [tutorial](tutorial.md) builds one step by step.
 | `release:<study>/` | In the newest release of that study, which is built first |
 | `release:<study>/v3/` | In that very release |
 
-Every input of counts or rates takes the keys of `deaths` from `path` to `age_unit`. That includes `births`,
-`completeness`, `rates`, `reference`, `records.standard` and `model.scale`.
+Every input of counts or rates takes the keys of `deaths` from `path` to `age_unit`. That includes
+`births`, `completeness`, `rates`, `reference`, `records.standard` and `model.scale`.
 
 Editors that know JSON Schema complete and check a study with `workflow/study.schema.json`."""
 TYPES = {"string": "text", "integer": "whole number", "boolean": "true, false", "object": "mapping"}

@@ -110,7 +110,7 @@ TABLES = {
         "From the deaths in the raw files to the deaths used",
         (
             POPULATION,
-            _text("sex", "female, male, total or unknown"),
+            _text("sex", "female, male, total, unknown, or any if not yet counted by sex"),
             _text("step", "read, filtered_out, shared_out, added or used"),
             _text("reason", "Why these deaths come in or go out"),
             _real("deaths", "deaths", "Signed. For each sex, the other steps add up to `used`"),

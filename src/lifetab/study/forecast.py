@@ -101,9 +101,11 @@ class Projection(Section):
     """First and last year of birth of the cohort tables. Each is followed to the last age."""
 
     @model_validator(mode="after")
-    def _order_has_a_use(self) -> Self:
+    def _keys_suit_the_index(self) -> Self:
         if self.order and self.index == "random_walk":
             raise ValueError("`order` is for `index: arima`. Add that, or remove `order`")
+        if self.outliers and self.index == "vari":
+            raise ValueError("`vari` does not model outliers. Use `index: arima`, or `shock_years`")
         return self
 
 

@@ -1,6 +1,7 @@
 """A job's log, its progress on the screen, and its error in plain words."""
 
 import logging
+import resource
 import sys
 import time
 from collections.abc import Iterator
@@ -32,7 +33,8 @@ def logged(job: Job | DownloadJob) -> Iterator[None]:
         logger.addHandler(logging.FileHandler(job.log, "w", encoding="utf-8"))
         logger.info("Started %s", job.name)
         yield
-        logger.info("Finished %s in %.1f s", job.name, time.monotonic() - started)
+        seconds, peak = time.monotonic() - started, _peak_mb()
+        logger.info("Finished %s in %.1f s, using %d MB", job.name, seconds, peak)
     except InputError as error:
         logger.error("%s%s", ERROR, error)
         sys.exit(2)
@@ -49,6 +51,11 @@ def logged_error(job: Job | DownloadJob) -> str | None:
     with suppress(OSError):
         return job.log.read_text(encoding="utf-8").partition(f"\n{ERROR}")[2].strip() or None
     return None
+
+
+def _peak_mb() -> float:
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
 class _Sparse(logging.Filter):

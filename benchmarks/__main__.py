@@ -1,0 +1,26 @@
+"""Every figure of the docs, beside its peer or floor: python -m benchmarks [NAME ...]
+
+Each benchmark is a process of its own, so that its threads and memory touch no other.
+"""
+
+import subprocess
+import sys
+
+SPEED = ("builds", "bootstrap", "whittaker", "microdata", "records_memory", "records_files")
+ACCURACY = ("exposure", "coverage", "recipes", "forecasts", "crashes")
+
+
+def main():
+    names = sys.argv[1:] or (*SPEED, *ACCURACY)
+    if unknown := set(names) - {*SPEED, *ACCURACY}:
+        sys.exit(f"No benchmark {', '.join(unknown)}. Choose from {', '.join(SPEED + ACCURACY)}.")
+    failed = []
+    for name in names:
+        print(f"\n## {name}\n", flush=True)
+        if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
+            failed.append(name)
+    if failed:
+        sys.exit(f"Not measured: {', '.join(failed)}.")
+
+
+main()
