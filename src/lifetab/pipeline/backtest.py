@@ -4,12 +4,11 @@ import logging
 
 import numpy as np
 
-from lifetab.arrays import Mask
+from lifetab.arrays import Mask, spans
 from lifetab.counts import Counts
 from lifetab.errors import InputError, located
 from lifetab.findings import Findings, Notice
 from lifetab.pipeline.fit import Fitted, fit_study
-from lifetab.pipeline.period.notices import spans
 from lifetab.projection.forecast import Streams
 from lifetab.projection.scores import END_AGE, score
 from lifetab.study.forecast import (

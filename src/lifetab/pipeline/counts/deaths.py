@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lifetab.arrays import Array, IntArray
+from lifetab.arrays import Array, IntArray, spans
 from lifetab.counts import Ages
 from lifetab.errors import InputError
 from lifetab.exposure.grid import MANY
@@ -13,7 +13,7 @@ from lifetab.exposure.late import registered_share
 from lifetab.exposure.ledger import Ledger
 from lifetab.findings import Findings
 from lifetab.pipeline.counts.inputs import Input
-from lifetab.pipeline.counts.notices import spans, warn
+from lifetab.pipeline.counts.notices import warn
 from lifetab.pipeline.counts.sharing import share_out
 from lifetab.study.study import Study
 

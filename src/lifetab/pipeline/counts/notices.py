@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from lifetab.arrays import IntArray, Mask
+from lifetab.arrays import IntArray, Mask, spans
 from lifetab.counts import Ages
 from lifetab.findings import Findings, Notice
 
@@ -210,12 +210,6 @@ def warn_cells(
     if where.any():
         listed = age_spans(ages[np.unique(where.nonzero()[-1])])
         warn(findings, code, years[where.any(axis=(0, 2))], ages=listed, **facts)
-
-
-def spans(values: IntArray) -> str:
-    """Such as `1990-1993, 1997`."""
-    runs = np.split(values, np.flatnonzero(np.diff(values) > 1) + 1)
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
 
 
 def age_spans(ages: Ages) -> str:

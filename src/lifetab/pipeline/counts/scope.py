@@ -5,13 +5,13 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from lifetab.arrays import Array, IntArray, Mask
+from lifetab.arrays import Array, IntArray, Mask, spans
 from lifetab.counts import Ages
 from lifetab.errors import InputError
 from lifetab.exposure.grid import between, edges
 from lifetab.findings import Findings
 from lifetab.pipeline.counts.inputs import Input
-from lifetab.pipeline.counts.notices import age_spans, spans, warn
+from lifetab.pipeline.counts.notices import age_spans, warn
 from lifetab.study.study import Study
 
 APART = ["female", "male"]

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from lifetab.arrays import Array
+from lifetab.arrays import Array, spans
 from lifetab.counts import Counts
 from lifetab.errors import InputError
 from lifetab.findings import Findings
@@ -19,7 +19,6 @@ from lifetab.pipeline.fit.fitted import Series
 from lifetab.pipeline.fit.notices import notice
 from lifetab.pipeline.fit.time_series import time_series
 from lifetab.pipeline.period import Period
-from lifetab.pipeline.period.notices import spans
 from lifetab.projection.index_forecast import IndexForecast
 from lifetab.projection.jump_off import JumpOff
 from lifetab.projection.resampling import OVERDISPERSED, RESAMPLERS

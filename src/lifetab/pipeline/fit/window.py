@@ -4,12 +4,11 @@ from functools import reduce
 
 import numpy as np
 
-from lifetab.arrays import IntArray, Mask
+from lifetab.arrays import IntArray, Mask, spans
 from lifetab.counts import Counts
 from lifetab.errors import InputError
 from lifetab.findings import Findings
 from lifetab.pipeline.fit.notices import notice
-from lifetab.pipeline.period.notices import spans
 from lifetab.projection.shocks import apparent_shocks
 
 FEWEST_YEARS = 3

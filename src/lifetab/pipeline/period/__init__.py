@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifetab.arrays import Array
+from lifetab.arrays import Array, spans
 from lifetab.counts import Counts
 from lifetab.errors import InputError, located
 from lifetab.findings import Findings
@@ -12,7 +12,7 @@ from lifetab.graduation.closure.closed import Closed
 from lifetab.graduation.goodness import error_measures
 from lifetab.pipeline.period.close import Closing, close
 from lifetab.pipeline.period.graduate import graduate
-from lifetab.pipeline.period.notices import measure_by_year, notice, spans
+from lifetab.pipeline.period.notices import measure_by_year, notice
 from lifetab.study.graduation import NoGraduation
 from lifetab.study.study import Study
 from lifetab.tables.both_sexes import both_sexes, female_share

@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from lifetab.arrays import Array, IntArray
+from lifetab.arrays import Array, IntArray, spans
 from lifetab.counts import Ages, Counts
 from lifetab.errors import InputError, located
 from lifetab.findings import Findings
 from lifetab.graduation.closure import CLOSURES
 from lifetab.graduation.closure.closed import Closed, data_end, on_ages
-from lifetab.pipeline.period.notices import measure_by_year, spans, warn_where
+from lifetab.pipeline.period.notices import measure_by_year, warn_where
 from lifetab.study.study import Study
 from lifetab.tables.both_sexes import both_sexes
 from lifetab.tables.life_table import life_table

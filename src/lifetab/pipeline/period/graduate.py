@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifetab.arrays import Array, IntArray, Mask
+from lifetab.arrays import Array, IntArray, Mask, spans
 from lifetab.counts import Ages, Counts
 from lifetab.errors import InputError
 from lifetab.findings import Findings
@@ -13,7 +13,7 @@ from lifetab.graduation.dispersion import dispersion
 from lifetab.graduation.goodness import goodness_of_fit, third_differences
 from lifetab.graduation.graduated import Graduated, bic, deviance, expected_deaths, pick
 from lifetab.graduation.methods import METHODS
-from lifetab.pipeline.period.notices import measure_by_year, spans, warn_where
+from lifetab.pipeline.period.notices import measure_by_year, warn_where
 from lifetab.study.graduation import Auto, Smoother
 
 logger = logging.getLogger(__name__)

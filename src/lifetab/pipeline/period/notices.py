@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifetab.arrays import Array, IntArray, Mask
+from lifetab.arrays import Array, IntArray, Mask, spans
 from lifetab.findings import Findings, Notice
 
 TEXTS = {
@@ -115,12 +115,6 @@ def warn_where(
 
 def notice(code: str, **places: str) -> Notice:
     return Notice(code, *(text.format(**places) for text in TEXTS[code]))
-
-
-def spans(values: IntArray) -> str:
-    """Such as `1990-1993, 1997`."""
-    runs = np.split(values, np.flatnonzero(np.diff(values) > 1) + 1)
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
 
 
 def measure_by_year(findings: Findings, years: IntArray, measures: dict[str, Array]) -> None:

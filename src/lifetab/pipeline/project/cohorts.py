@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from lifetab.arrays import spans
 from lifetab.counts import Ages
 from lifetab.errors import InputError
 from lifetab.findings import Findings
 from lifetab.pipeline.fit.notices import notice
-from lifetab.pipeline.period.notices import spans
 from lifetab.pipeline.project.surface import Surface
 from lifetab.pipeline.rows import add_life_table
 

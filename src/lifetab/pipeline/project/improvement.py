@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from lifetab.arrays import Array
+from lifetab.arrays import Array, spans
 from lifetab.counts import Ages
 from lifetab.findings import Findings
 from lifetab.pipeline.fit.notices import notice
-from lifetab.pipeline.period.notices import spans
 from lifetab.pipeline.project.futures import Future
 from lifetab.pipeline.rows import cells, percentiles
 from lifetab.tables.life_table import life_table

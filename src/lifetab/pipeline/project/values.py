@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from lifetab.arrays import Array
+from lifetab.arrays import Array, spans
 from lifetab.counts import Ages
 from lifetab.errors import InputError, located
 from lifetab.findings import Findings, Notice
 from lifetab.pipeline.fit.notices import notice
 from lifetab.pipeline.period import Period
-from lifetab.pipeline.period.notices import spans
 from lifetab.pipeline.project.surface import Surface
 from lifetab.pipeline.valuation import Life, add_commutation, add_values, ages_to_value
 from lifetab.study.study import Study

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lifetab.arrays import spans
 from lifetab.exposure.records.experience import Experience
 from lifetab.exposure.records.faults import AFTER_DEATH, NO_LENGTH
 from lifetab.findings import Notice
-from lifetab.pipeline.period.notices import spans
 from lifetab.sources.labels import fold
 from lifetab.sources.records.read import Register
 from lifetab.study.records import Records

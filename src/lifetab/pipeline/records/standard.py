@@ -4,14 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from lifetab.arrays import Array, IntArray
+from lifetab.arrays import Array, IntArray, spans
 from lifetab.errors import InputError
 from lifetab.exposure.records.experience import Experience
 from lifetab.exposure.records.standard import Comparison, by_band, standard_rates
 from lifetab.exposure.records.tally import AGES
 from lifetab.findings import Findings
 from lifetab.pipeline.counts.finished import finished_table
-from lifetab.pipeline.period.notices import spans
 from lifetab.pipeline.records.notices import notice
 from lifetab.sources.labels import fold
 from lifetab.sources.records.rows import SEXES

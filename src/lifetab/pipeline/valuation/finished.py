@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from lifetab import sources
-from lifetab.arrays import Array
+from lifetab.arrays import Array, spans
 from lifetab.counts import Ages, Counts
 from lifetab.errors import InputError, located
 from lifetab.findings import Findings
 from lifetab.pipeline.counts.files import Files
 from lifetab.pipeline.counts.finished import ANY_YEAR, nominal_counts
-from lifetab.pipeline.counts.notices import spans
 from lifetab.pipeline.valuation import (
     Life,
     add_commutation,
