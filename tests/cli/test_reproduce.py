@@ -68,7 +68,7 @@ def test_the_first_stage_that_differs_is_named(release, name, column, row, stage
     forge(release, name, scaled(column, row, 1.0001))
     done = lifetab("reproduce", release)
     assert done.status == 1
-    assert f"differs: {stage}\n  {name}: 1 rows differ; the first is row {row}." in done.text
+    assert f"differs: {stage}\n  {name}: differs in row {row}, and in 0 more." in done.text
 
 
 def test_a_change_in_the_eighth_digit_is_within_the_tolerance(release):

@@ -13,6 +13,7 @@ from lifetab.study.load import load_study
 from lifetab.study.urls import public_url
 from tests.auditing import (
     COUNTS,
+    PERIOD,
     PROJECTED,
     build,
     contents,
@@ -22,6 +23,7 @@ from tests.auditing import (
     without_documents,  # noqa: F401
     write_counts,
 )
+from tests.building import build_study, write_study
 
 pytestmark = pytest.mark.usefixtures("without_documents")
 
@@ -134,11 +136,21 @@ def test_files_outside_the_data_folder_leave_no_path_and_still_reproduce(
         ("https://a.invalid/x.csv#access_token=1", "https://a.invalid/x.csv"),
         ("http://me@work:p@ss@a.invalid/x?sig=1&year=2", "http://a.invalid/x?year=2"),
         ("https://me:p#s?s@a.invalid/x", "https://a.invalid/x"),
+        ("https://me:p/s@a.invalid:81/x", "https://a.invalid:81/x"),
+        ("https://a.invalid:81/x@2.csv", "https://a.invalid:81/x@2.csv"),
         ("file:///home/ana/x.csv", None),
     ],
 )
 def test_an_address_loses_its_secrets(url, public):
     assert public_url(url) == public
+
+
+def test_data_and_results_may_share_a_folder(tmp_path):
+    write_counts(tmp_path / "women/counts.csv")
+    counts = COUNTS | {"path": "women/counts.csv"}
+    study = write_study(tmp_path, **PERIOD | {"deaths": counts, "exposure": counts})
+    release = build_study(study, tmp_path, tmp_path)
+    assert "v1: identical" in lifetab("reproduce", release, "--data-dir", tmp_path).text
 
 
 def test_time_and_host_are_beside_the_release(tmp_path):

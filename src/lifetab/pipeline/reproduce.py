@@ -163,7 +163,7 @@ def _differences(old: Release, new: Release) -> Iterator[tuple[str, str]]:
             labels = set(old[name].filter(["stage", "basis"]).to_numpy()[rows].ravel())
             rules = {rule for rule, own in LABELS.items() if own & labels}
         first = min(rules or _rules_of(old, name), key=RULES.index)
-        yield first, f"{name}.csv: {len(rows):,} rows differ; the first is row {rows[0] + 2}."
+        yield first, f"{name}.csv: differs in row {rows[0] + 2}, and in {len(rows) - 1:,} more."
 
 
 def _rules_of(release: Release, table: str) -> list[str]:

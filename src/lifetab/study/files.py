@@ -55,7 +55,7 @@ class DataFolder:
         folders: dict[Path, None] = {}
         for pattern in (path for one in origins for path in patterns(one, "{population}")):
             place = _plain(self.place(pattern))
-            if not any(place.is_relative_to(_plain(root)) for root in self._roots.values()):
+            if not _name_under(self._roots, place):
                 fixed = (p for p in place.parents if not re.search(r"[*?[]|{population}", str(p)))
                 folders[next(fixed)] = None
         return replace(self, elsewhere=tuple(folders))
@@ -78,11 +78,7 @@ class DataFolder:
     def name(self, path: Path) -> str:
         """The file as a study would name it, without any folder of this machine."""
         others = {f"{ELSEWHERE}{n}/": folder for n, folder in enumerate(self.elsewhere, 1)}
-        for roots in (self._roots, others):
-            for prefix in sorted(roots, key=lambda prefix: -len(_plain(roots[prefix]).parts)):
-                if _plain(path).is_relative_to(root := _plain(roots[prefix])):
-                    return prefix + _plain(path).relative_to(root).as_posix()
-        return path.name
+        return _name_under(self._roots, path) or _name_under(others, path) or path.name
 
     def matches(self, pattern: str) -> list[Path]:
         """A file of that very name comes first, since names may hold brackets."""
@@ -100,6 +96,16 @@ class DataFolder:
                 raise InputError(f"{self.place(pattern)}: no such file. {_cure(origin)}")
             found |= {path.resolve(): path for path in matches}
         return list(found.values())
+
+
+def _name_under(roots: dict[str, Path], path: Path) -> str | None:
+    """From the innermost root. The results may share a folder with files that are no release's."""
+    for prefix in sorted(roots, key=lambda prefix: -len(_plain(roots[prefix]).parts)):
+        if _plain(path).is_relative_to(root := _plain(roots[prefix])):
+            name = _plain(path).relative_to(root).as_posix()
+            if prefix != RELEASE or re.match(r"[^/]+/v\d+/", name):
+                return prefix + name
+    return None
 
 
 def _plain(path: Path) -> Path:
