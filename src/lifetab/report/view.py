@@ -143,9 +143,16 @@ class View:
     def last_year(self) -> int:
         return int(self.observed["year"].max())
 
+    @cached_property
+    def horizon(self) -> int:
+        """The last projected year, or 0."""
+        return int(self.projected["year"].max(initial=0))
+
     @property
     def shock_years(self) -> list[int]:
-        return [] if self.study.pool_years else self.study.shock_years or []
+        """None for a table that pools years, as a lone finished table may."""
+        lone = self.study.rates and len(self.observed.distinct("year")) == 1
+        return [] if self.study.pool_years or lone else self.study.shock_years or []
 
     @cached_property
     def normal_year(self) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifetab.report.blocks import Blocks, Figure, Paragraph, Row, Table
+from lifetab.report.blocks import Blocks, Cell, Figure, Paragraph, Row, Table
 from lifetab.report.charts.axes import Axis
 from lifetab.report.charts.marks import BLUE, Dots, Level, Mark, Segments, Style
 from lifetab.report.sections.common import age_axis, panels_by_sex, with_interval, year_axis
@@ -16,19 +16,18 @@ def records(view: View) -> Blocks:
         return
     rows, people = (say.number(found[name]) for name in ("record_rows", "record_people"))
     yield Paragraph(say("records.extent", rows=rows, people=people))
-    faults = [
+    faults: list[Row] = [
         [
-            say.label("fault", fault["cause"]),
-            say.label("record_column", fault["column"]),
+            Cell(say.label("fault", fault["cause"]), say.label("record_column", fault["column"])),
             say.label("fault_action", fault["action"]),
             say.number(fault["rows"]),
             say.percent(fault["share"], 3),
         ]
         for fault in view["record_faults"].records()
     ]
-    head = [say(f"records.{name}") for name in ("cause", "column", "action", "rows", "share")]
+    head = [say(f"records.{name}") for name in ("cause", "action", "rows", "share")]
     if faults:
-        yield Table(say("records.faults"), head, faults, say("records.faults_note"), labels=3)
+        yield Table(say("records.faults"), head, faults, say("records.faults_note"), labels=2)
     else:
         yield Paragraph(say("records.sound"))
 

@@ -29,8 +29,10 @@ def graduation(view: View) -> Blocks:
     say, year = view.say, view.last_year
     counts = view["counts"].where(year=year)
     measures = view["diagnostics"].where(stage="graduation")
-    fitted = view["diagnostics"].where(stage="closure").distinct("sex") or view.sexes
-    counts = counts.take(np.isin(counts["sex"], fitted))
+    closed = view["diagnostics"].where(stage="closure").distinct("sex")
+    if view.study.rates and not (measures or closed):
+        return
+    counts = counts.take(np.isin(counts["sex"], closed or view.sexes))
     y = Axis(say("axis.mx"), log=True)
     panels = panels_by_sex(view, counts, age_axis(say), y, lambda own: _rates(view, own))
     reading = say("graduation.reading" if measures else "graduation.reading_crude")

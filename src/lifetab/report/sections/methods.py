@@ -71,7 +71,9 @@ def _data(say: Language, study: Study) -> Iterator[str]:
         yield say("methods.completeness", share=say.percent(study.completeness, 1))
     elif study.completeness:
         yield say("methods.completeness_file")
-    if study.ages:
+    if study.ages and study.pool_from is not None and study.pool_from <= study.ages[1]:
+        yield say("methods.first_age", first=study.ages[0])
+    elif study.ages:
         yield say("methods.ages", first=study.ages[0], last=study.ages[1])
     if study.pool_from is not None:
         yield say("methods.pool_from", age=study.pool_from)

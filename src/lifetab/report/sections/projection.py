@@ -79,7 +79,7 @@ def _by_decade(view: View, age: int) -> Table:
 
 
 def _rates(view: View) -> Figure:
-    say, horizon = view.say, int(view.projected["year"].max())
+    say, horizon = view.say, view.horizon
 
     def marks(future: Rows) -> list[Mark]:
         now = view.observed.where(year=view.normal_year, sex=future["sex"][0])

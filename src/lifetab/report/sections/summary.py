@@ -48,34 +48,33 @@ def _starts_without_exposure(part: View) -> bool:
 def _expectancy_table(view: View, age: int) -> Table:
     say, several = view.say, len(view.populations) > 1
     parts = [part for part in view.populations if age in part.key_ages]
-    periods = {part.period(part.last_year) for part in parts}
-    with_shock = any(part.normal_year < part.last_year for part in parts)
-    horizon = view.projected["year"].max(initial=0)
+    years = {
+        "normal": {part: part.normal_year for part in parts},
+        "observed": {part: part.last_year for part in parts},
+        "projected": {part: part.horizon for part in parts},
+    }
+    if years["normal"] == years["observed"]:
+        del years["normal"]
+    if not view.projected:
+        del years["projected"]
+    periods = {kind: {part.period(own[part]) for part in parts} for kind, own in years.items()}
+    shared = {kind: min(own) for kind, own in periods.items() if len(own) == 1}
 
-    def heading(kind: str, labels: set[str]) -> Cell:
-        return Cell(say(f"summary.{kind}"), min(labels) if len(labels) == 1 else "")
+    def cell(part: View, sex: str, kind: str) -> Cell:
+        """A year that the populations do not share goes in the cell, not in the heading."""
+        tables, year = part.projected if kind == "projected" else part.observed, years[kind][part]
+        found = expectancy_cell(say, tables, age=age, year=year, sex=sex)
+        below = ("" if kind in shared else part.period(year), found.below)
+        return replace(found, below=": ".join(filter(None, below)))
 
-    def observed(part: View, sex: str, year: int, labels: set[str]) -> Cell:
-        cell = expectancy_cell(say, part.observed, age=age, year=year, sex=sex)
-        return replace(cell, below=part.period(year) if len(labels) > 1 else "")
-
-    normal = {part.period(part.normal_year) for part in parts}
-    head: list[str | Cell] = [say("word.population")] if several else []
-    head += [say("word.sex")]
-    head += [heading("normal", normal)] * with_shock + [heading("observed", periods)]
-    head += [heading("projected", {f"{horizon:.0f}"})] * bool(horizon)
     rows: list[Row] = []
     for part in parts:
         for place, sex in enumerate(part.sexes):
             name = Cell("" if place else part.short_name, link=f"#{anchor_of(view, part)}")
-            row: list[str | Cell] = [*[name] * several, view.sex(sex)]
-            row += [observed(part, sex, part.normal_year, normal)] * with_shock
-            row.append(observed(part, sex, part.last_year, periods))
-            if horizon:
-                row.append(expectancy_cell(say, part.projected, age=age, year=horizon, sex=sex))
-            rows.append(row)
-    title = say("word.in_years", what=expectancy_at(say, age))
-    return Table(title, head, rows, labels=1 + several)
+            rows.append([*[name] * several, view.sex(sex), *(cell(part, sex, k) for k in years)])
+    head = [*[Cell(say("word.population"))] * several, Cell(say("word.sex"))]
+    head += [Cell(say(f"summary.{kind}"), shared.get(kind, "")) for kind in years]
+    return Table(say("word.in_years", what=expectancy_at(say, age)), head, rows, labels=1 + several)
 
 
 def anchor_of(view: View, part: View) -> str:
@@ -84,7 +83,7 @@ def anchor_of(view: View, part: View) -> str:
 
 
 def _ranking(view: View, age: int) -> Figure:
-    say, horizon = view.say, view.projected["year"].max(initial=0)
+    say, horizon = view.say, min(part.horizon for part in view.populations)
     panels = []
     for sex in view.sexes:
         now = {
@@ -105,7 +104,7 @@ def _ranking(view: View, age: int) -> Figure:
             if np.isfinite(lower).any():
                 limits = Style(SKY, width=3, label=say("word.interval", level=say.percent(0.95)))
                 marks.insert(0, Segments(lower, places, upper, places, limits))
-            label = f"{say('summary.projected')} {horizon:.0f}"
+            label = f"{say('summary.projected')} {horizon}"
             marks.insert(-1, Dots(ex, places, Style(BLUE, width=9, label=label)))
         names = Axis(say("word.population"), names=tuple(part.short_name for part in parts))
         panels.append(Panel(view.sex(sex), Axis(say("word.expectancy")), names, marks))
