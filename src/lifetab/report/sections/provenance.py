@@ -49,6 +49,8 @@ def changes(view: View) -> Blocks:
         return
     numbers = "changes.numbers" if changed["effects"] or changed["years"] else "changes.same_tables"
     yield Paragraph(say(numbers, version=changed["previous"]["version"]))
+    if files := [f"{table}.csv" for table in changed["tables"]]:
+        yield Paragraph(say("changes.files", files=say.listed(files)))
     pair = [say("changes.before"), say("changes.after")]
     lists: dict[str, tuple[list[str], list[Row]]] = {
         "effects": (
