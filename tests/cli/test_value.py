@@ -41,7 +41,7 @@ def release(tmp_path_factory):
 
 def test_a_release_gives_the_values_of_its_study_and_leaves_out_cohorts_it_lacks(release):
     ours, said = value(release.parent, "--interest 0.04")
-    published = open_release(release)["values"]
+    published = open_release(release)["valuation"]
     followed = ours["age"].isin([45, 75])  # By the cohort's own table, and by the diagonal.
     assert ours["static"].tolist() == pytest.approx(published["static"].tolist(), rel=1e-8)
     assert ours["cohort"][followed].tolist() == pytest.approx(

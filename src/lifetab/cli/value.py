@@ -79,7 +79,7 @@ def value(
                 commute_series(series, valuation, radix, findings)
             else:
                 value_series(series, valuation, findings)
-    name = "commutation" if commutation else "values"
+    name = "commutation" if commutation else "valuation"
     rows = TABLES[name].frame(findings.tables[name])
     if not commutation and (cohort or any(len(series.by_year) > 1 for series in tables)):
         _explain_missing_cohorts(rows, tables, table, required=cohort)
@@ -183,6 +183,6 @@ def _print(rows: "pd.DataFrame") -> None:
     from lifetab.release.csv_files import write_csv
 
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "values.csv")
+        path = Path(folder, "valuation.csv")
         write_csv(rows.drop(columns=["cohort_lower", "cohort_upper"], errors="ignore"), path)
         sys.stdout.buffer.write(path.read_bytes())

@@ -210,7 +210,30 @@ TABLES = {
             _real("ex_difference", "years", "ex less reference_ex"),
         ),
     ),
-    "values": Table(
+    "actual_expected": Table(
+        "The records' deaths over those that the standard table expects",
+        (
+            *SERIES,
+            _whole("year", "calendar year", "The year; empty for all years together"),
+            _whole("age", "years", "The first age of the band; empty for all ages together"),
+            _whole("n", "years", "The width of the band"),
+            _real("actual", "deaths", "The deaths recorded"),
+            _real("expected", "deaths", "Exposure times the standard's central rates"),
+            _real("ratio", "ratio", "Actual over expected"),
+            *_limits("", "ratio", "the ratio, exact for Poisson deaths"),
+        ),
+    ),
+    "record_faults": Table(
+        "How many rows of the records were faulty",
+        (
+            _text("cause", "What is wrong with the rows"),
+            _text("column", "The column at fault, if it is one"),
+            _text("action", "left_out or cut_at_death"),
+            _whole("rows", "rows", "How many"),
+            _real("share", "share", "Their share of all rows"),
+        ),
+    ),
+    "valuation": Table(
         "Net premiums of annuities and insurances, on the period table and along the cohort",
         (
             *SERIES,

@@ -36,7 +36,7 @@ def release(tmp_path_factory):
 
 @pytest.mark.parametrize("sex", ["male", "total"])
 def test_a_deferred_pension_agrees_with_the_published_tables(release, sex):
-    values = rows(release["values"], sex=sex, age=45, product="annuity_due").set_index("measure")
+    values = rows(release["valuation"], sex=sex, age=45, product="annuity_due").set_index("measure")
     for column, basis, year in (("static", "projected", 2012), ("cohort", "cohort", 1967)):
         table = rows(release.life_tables, sex=sex, basis=basis, year=year)
         single = 1000 * due(table, 45, 0.04, first=20)
@@ -45,12 +45,12 @@ def test_a_deferred_pension_agrees_with_the_published_tables(release, sex):
 
 
 def test_a_pension_in_payment_has_no_level_premium(release):
-    values = rows(release["values"], sex="male", age=70, product="annuity_due")
+    values = rows(release["valuation"], sex="male", age=70, product="annuity_due")
     assert values[["measure", "deferral"]].to_numpy().tolist() == [["single_premium", 0]]
 
 
 def test_the_interval_of_a_one_year_value_is_that_of_the_published_q(release):
-    value = rows(release["values"], sex="male", age=70, product="pure_endowment").iloc[0]
+    value = rows(release["valuation"], sex="male", age=70, product="pure_endowment").iloc[0]
     cell = rows(release.life_tables, sex="male", basis="projected", year=2012, age=70).iloc[0]
     expected = [(1 - cell[name]) / 1.04 for name in ("qx_upper", "qx", "qx_lower")]
     limits = value[["cohort_lower", "cohort", "cohort_upper"]].tolist()
@@ -59,7 +59,7 @@ def test_the_interval_of_a_one_year_value_is_that_of_the_published_q(release):
 
 def test_interest_alone_values_cohorts_to_the_end_of_life(tmp_path):
     release = released(tmp_path, **PROJECTED, projection={"to": 2015}, valuation={"interest": 0})
-    values = rows(release["values"], sex="female", measure="single_premium")
+    values = rows(release["valuation"], sex="female", measure="single_premium")
     cover, pension = (rows(values, product=name) for name in ("insurance", "annuity_due"))
     assert cover["age"].tolist() == [25, 45, 65, 75]
     assert (cover[["static", "cohort", "cohort_lower", "cohort_upper"]] == 1).all(axis=None)
@@ -71,7 +71,7 @@ def test_interest_alone_values_cohorts_to_the_end_of_life(tmp_path):
 def test_without_a_model_a_wide_open_group_gives_static_values_and_a_warning(tmp_path):
     keys = {"pool_from": 85, "closure": {"method": "none"}}
     release = released(tmp_path, **QUICK, **keys, valuation={"interest": 0, "ages": [65]})
-    value = rows(release["values"], sex="male", product="annuity_due").iloc[0]
+    value = rows(release["valuation"], sex="male", product="annuity_due").iloc[0]
     ex = rows(release.life_tables, sex="male", year=2011, age=65)["ex"].item()
     columns = rows(release.commutation, sex="male", age=65).iloc[0]
     assert [value["static"], columns["Nx"] / columns["Dx"]] == pytest.approx([ex + 0.5] * 2)

@@ -12,7 +12,7 @@ from lifetab.release.release import Release
 
 def released_counts(release: Release, findings: Findings) -> dict[str, dict[str, Counts]]:
     """What `prepare_counts` gave when the release was built, with its findings."""
-    for name in ("diagnostics", "warnings", "ledger", "actual_expected"):
+    for name in ("diagnostics", "warnings", "ledger", "actual_expected", "record_faults"):
         if (table := release.get(name)) is not None:
             own = table[table["stage"] == "exposure"] if "stage" in table else table
             for row in own.astype(object).where(own.notna(), None).to_dict("records"):

@@ -85,7 +85,7 @@ def _add_contract(contract: Contract, life: Life, valuation: Valuation, findings
     for measure in static:
         lower, upper = percentiles(paths[measure]) if paths else (None, None)
         findings.add(
-            "values",
+            "valuation",
             **contract.model_dump(include={"product", "deferral", "term", "amount"}),
             age=life.age,
             payments_per_year=contract.payments_per_year if contract.is_annuity else None,

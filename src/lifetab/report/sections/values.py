@@ -14,7 +14,7 @@ Value = dict[str, Any]
 
 
 def values(view: View) -> Blocks:
-    say, found = view.say, view["values"]
+    say, found = view.say, view["valuation"]
     if not found:
         return
     interest = 100 * found.one("interest")

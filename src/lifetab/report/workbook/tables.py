@@ -28,7 +28,7 @@ def add_tables(book: Book, release: Release) -> None:
     _add_list(book, "expectancy", _expectancies(tables), frozen=5)
     if "abridged_tables" in release:
         _add_list(book, "abridged_tables", _in_key_years(release["abridged_tables"]), frozen=5)
-    for name in ("values", "commutation"):
+    for name in ("valuation", "commutation"):
         if name in release:
             _add_list(book, name, release[name], frozen=4)
     for (population, sex), own in tables.groupby(["population", "sex"], sort=False):
