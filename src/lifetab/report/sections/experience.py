@@ -33,9 +33,9 @@ def records(view: View) -> Blocks:
 
 
 def actual_over_expected(view: View) -> Blocks:
-    if "actual_expected" not in view.release or not (ratios := view["actual_expected"]):
+    say, ratios = view.say, view["actual_expected"]
+    if not ratios:
         return
-    say = view.say
     rows: list[Row] = [
         [
             view.sex(row["sex"]),
