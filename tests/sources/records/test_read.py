@@ -69,6 +69,7 @@ FORMS = {
     "utf-16": text(header=SPANISH, separator="\t").encode("utf-16"),
     "title and notes": "Members\n\n" + text().replace("\n8,", "\n\n8,") + "\nSource: the scheme\n",
     "header again": text().replace("\n8,", "\n" + ",".join(HEADER) + "\n8,"),
+    "cells of two lines": text().replace("\n", ',"a\nnote"\n'),
     "short rows": text().replace(",,\n", "\n"),
     "gzip": gzip.compress(text().encode()),
 }

@@ -14,7 +14,7 @@ from lifetab.arrays import Array, IntArray, Mask
 from lifetab.errors import InputError
 from lifetab.exposure.records import months, tally
 from lifetab.exposure.records.faults import AFTER_DEATH, SOUND, examine
-from lifetab.exposure.records.people import People, binned, lots, side_by_side, without_overlaps
+from lifetab.exposure.records.people import Lot, People, binned, lots, without_overlaps
 from lifetab.sources.records.clock import NEVER, UNREADABLE, YEAR, day_length
 from lifetab.sources.records.rows import SEXES, Rows
 
@@ -100,7 +100,7 @@ class _Window(NamedTuple):
         return (time >= self.opens) & (time < self.closes)
 
 
-class _Lot(NamedTuple):
+class _Found(NamedTuple):
     people: int
     deaths_left_out: dict[str, int]
     faulty_places: IntArray
@@ -111,10 +111,10 @@ class _Lot(NamedTuple):
 
 
 def _tally_lot(
-    window: _Window, groups: int, basis: tally.AgeBasis, exit_day_exposed: bool, pieces: list[Rows]
-) -> tuple[IntArray, _Lot]:
+    window: _Window, groups: int, basis: tally.AgeBasis, exit_day_exposed: bool, pieces: Lot
+) -> tuple[IntArray, _Found]:
     """Deaths and ticks lived, both whole numbers, so that the order of the lots cannot matter."""
-    lot = side_by_side(pieces)
+    lot = pieces.gathered()
     people = People.of(lot)
     rows, fault = examine(lot, people, window.closes)
     kept = rows if fault.min() >= AFTER_DEATH else rows[fault >= AFTER_DEATH]
@@ -123,7 +123,7 @@ def _tally_lot(
     counted = fatal[window.holds(fatal.death_moment)]
     died = tally.deaths(counted, groups, window.years, basis)
     lived = tally.exposure(spells, groups, window.years, basis, window.closes)
-    return np.array([died, lived]), _Lot(
+    return np.array([died, lived]), _Found(
         people=people.count,
         deaths_left_out=_deaths_left_out(rows, kept, counted, window),
         faulty_places=rows.place[fault != SOUND],

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,22 +26,30 @@ def binned(part: Rows) -> tuple[Rows, IntArray]:
     return part[np.argsort(bins, kind="stable")], np.append(0, np.cumsum(sizes))
 
 
-def lots(parts: list[tuple[Rows, IntArray]]) -> Iterator[list[Rows]]:
-    """The binned parts, cut so that the pieces of a lot hold all the rows of its people."""
-    if parts[0][0].person is None:
-        for part, _ in parts:
-            yield from ([part[start : start + LOT]] for start in range(0, len(part), LOT))
+class Lot(NamedTuple):
+    """A cut of each part. Together they hold all the rows of some people."""
+
+    parts: list[Rows]
+    cuts: list[slice]
+
+    def gathered(self) -> Rows:
+        """With each person's rows side by side."""
+        rows = Rows.join(self.parts, self.cuts)
+        return rows if rows.person is None else rows[np.argsort(rows.person)]
+
+
+def lots(held: list[tuple[Rows, IntArray]]) -> Iterator[Lot]:
+    """Of the binned parts."""
+    parts = [part for part, _ in held]
+    if parts[0].person is None:
+        for part in parts:
+            yield from (Lot([part], [slice(at, at + LOT)]) for at in range(0, len(part), LOT))
         return
-    wanted = min(_BINS, 1 + sum(len(part) for part, _ in parts) // LOT)
-    for low, high in pairwise(np.linspace(0, _BINS, wanted + 1).astype(int)):
-        if any(starts[low] < starts[high] for _, starts in parts):
-            yield [part[starts[low] : starts[high]] for part, starts in parts]
-
-
-def side_by_side(pieces: list[Rows]) -> Rows:
-    """One lot, with each person's rows together."""
-    lot = Rows.join(pieces) if len(pieces) > 1 else pieces[0]
-    return lot if lot.person is None else lot[np.argsort(lot.person)]
+    wanted = min(_BINS, 1 + sum(map(len, parts)) // LOT)
+    bins = np.linspace(0, _BINS, wanted + 1).astype(int)
+    for low, high in pairwise(np.array([starts[bins] for _, starts in held]).T.tolist()):
+        if low != high:
+            yield Lot(parts, list(map(slice, low, high)))
 
 
 @dataclass(frozen=True)

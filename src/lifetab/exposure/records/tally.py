@@ -32,13 +32,14 @@ def exposure(spells: Rows, groups: int, years: IntArray, basis: AgeBasis, until:
     # A cohort is clipped only if it lies outside the window, where its spell has no length.
     line = _series(spells) * shape[2] + (cohort - first_cohort).clip(0, shape[2] - 1)
     leap = is_leap(np.append(years, 0))
+    weights = (None, in_common.astype(float), in_leap.astype(float))
 
     def sums(moment: Ticks) -> Ticks:
         time = moment.clip(opens, closes) - opens
         year = time // YEAR
         u, f = time - year * YEAR, np.where(leap[year], in_leap, in_common)
         cell = line * shape[3] + year
-        terms = (None, in_common, in_leap, u, np.minimum(u, f))
+        terms = (*weights, u, np.minimum(u, f))
         totals = [np.bincount(cell, term, np.prod(shape)) for term in terms]
         return np.array(totals, dtype=np.int64).reshape(-1, *shape)
 

@@ -21,7 +21,7 @@ NAMES: dict[Column, str] = {
     "death": "death|died|dead|dod|dodth|muerte|fallecimiento|fall|defuncion",
 }
 """Each name as `_bare` leaves it."""
-_FILLER = re.compile(r"^((date|fecha|fec|f) ?(of |de )?(?=\w{3}))?|(?<=\w{3}) ?date$")
+_FILLER = re.compile(r"^((date|fecha|fec|f) ?(of ?|de )?(?=\w{3}))?|(?<=\w{3}) ?date$")
 _MONTH = re.compile(r"m ?(\d{4}) (0?[1-9]|1[0-2])")
 
 

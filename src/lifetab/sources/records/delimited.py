@@ -143,13 +143,14 @@ def _lines(block: bytes) -> int:
 def _whole_rows(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
     rest = b""
     for block in blocks:
-        data = rest + block
-        end = _last_row_end(data)
-        rest = data[end:]
+        if b'"' in rest or b"\n" not in block:
+            rest, block = b"", rest + block
+        end = _last_row_end(block)
+        if end:
+            yield b"".join([rest, memoryview(block)[:end]])  # one copy, since this is gigabytes
+        rest = block[end:] if end else rest + block
         if len(rest) > max(BLOCK_BYTES, 2**20):
             raise InputError(f"{name}: a line is over {len(rest):,} bytes long. Save it as CSV.")
-        if end:
-            yield data[:end]
     if rest := rest.rstrip(b"\x1a\0"):
         yield rest
 

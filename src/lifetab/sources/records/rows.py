@@ -59,13 +59,15 @@ class Rows:
         return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
 
     @classmethod
-    def join(cls, parts: Sequence[Self]) -> Self:
+    def join(cls, parts: Sequence[Self], cuts: Sequence[slice] | None = None) -> Self:
+        """All the parts, or the cut of each, as one."""
+        pieces = list(zip(parts, cuts or [slice(None)] * len(parts), strict=True))
         joined: dict[str, Any] = {
-            name: np.concatenate([getattr(part, name) for part in parts])
+            name: np.concatenate([getattr(part, name)[cut] for part, cut in pieces])
             for name in parts[0]._arrays()
             if name != "days"
         }
-        if months := [part.days for part in parts if part.days is not None]:
+        if months := [part.days[cut] for part, cut in pieces if part.days is not None]:
             width = max(days.shape[1] for days in months)
             joined["days"] = np.concatenate([_widened(days, width) for days in months])
         return replace(parts[0], **joined)
