@@ -149,13 +149,17 @@ def fit_arima(
     corners = [(0, 0), (1, 1), (-1, -1), (0.5, -0.5), (-0.5, 0.5)] if q else [(0, 0)]
     starts = np.array([[ar] * p + [ma] * q for ar, ma in corners], dtype=float)
     starts /= 1 + np.r_[np.arange(p), np.arange(q)]
-    differenced = np.tile(specification.differences @ index, (len(starts), 1))
-    tries = _estimate(specification, differenced, starts, 1e-11)
-    climbs = zip(*list(vars(tries).values())[1:], strict=True)
-    models = [Arima(specification, *climb) for climb in climbs]
+
+    def climb(starts: Array, tolerance: float) -> list[Arima]:
+        differenced = np.tile(specification.differences @ index, (len(starts), 1))
+        _, *results = vars(_estimate(specification, differenced, starts, tolerance)).values()
+        return [Arima(specification, *result) for result in zip(*results, strict=True)]
+
+    models = climb(starts, 1e-5)
     models = [model for model in models if model.usable] or models
     highest = max(float(model.log_likelihood) for model in models)
-    return next(model for model in models if model.log_likelihood >= highest - INDISTINCT)
+    best = next(model for model in models if model.log_likelihood >= highest - INDISTINCT)
+    return climb(best.free[None], 1e-11)[0]
 
 
 def _estimate(

@@ -73,17 +73,20 @@ def fit_autoregressions(
 def _burg(values: Array, persistence: float) -> tuple[Array, Array]:
     """Burg's partial autocorrelations (..., lag), which are always stationary, and the prediction
     errors (..., order, year) of each order. Pairs that span a gap are left out."""
-    forward = backward = values
-    partial, errors = [], [values]
-    for _ in range(MAX_ORDER):
-        backward = np.insert(backward[..., :-1], 0, np.nan, axis=-1)
-        power = np.nansum(forward**2 + backward**2, axis=-1, keepdims=True) + 1e-300
-        reflection = 2 * np.nansum(forward * backward, axis=-1, keepdims=True) / power
-        reflection = reflection.clip(-persistence, persistence)
-        forward, backward = forward - reflection * backward, backward - reflection * forward
-        partial.append(reflection)
-        errors.append(forward)
-    return np.concatenate(partial, axis=-1), np.stack(errors, axis=-2)
+    errors = np.full((*values.shape[:-1], MAX_ORDER + 1, values.shape[-1]), np.nan)
+    partial = np.empty((*values.shape[:-1], MAX_ORDER))
+    errors[..., 0, :] = forward = backward = values
+    for lag in range(1, MAX_ORDER + 1):
+        forward, backward = forward[..., 1:], backward[..., :-1]
+        first = (0,) * (values.ndim - 1)
+        known = np.isfinite(forward[first] + backward[first])
+        f, b = (forward, backward) if known.all() else (forward[..., known], backward[..., known])
+        reflection = 2 * np.vecdot(f, b) / (np.vecdot(f, f) + np.vecdot(b, b) + 1e-300)
+        partial[..., lag - 1] = reflection.clip(-persistence, persistence)
+        step = partial[..., lag - 1, None]
+        forward, backward = forward - step * backward, backward - step * forward
+        errors[..., lag, lag:] = forward
+    return partial, errors
 
 
 def _at_orders(partial: Array, errors: Array, orders: IntArray) -> tuple[Array, Array, Array]:

@@ -1,6 +1,7 @@
 """Chooses an index's ARIMA order and outliers, and checks what is left."""
 
 import warnings
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -40,8 +41,16 @@ def candidates(
     index: Array, years: IntArray, d: int, outliers: tuple[Regressor, ...] = ()
 ) -> list[Arima]:
     """Every order up to (2, d, 2) that leaves five values for each AR or MA coefficient."""
+    return _candidates(tuple(index.round(12)), tuple(years), d, outliers)
+
+
+# The forms of a factor model share their factors, and would each search for the same orders.
+@lru_cache(maxsize=4)
+def _candidates(
+    index: tuple[float, ...], years: tuple[int, ...], d: int, outliers: tuple[Regressor, ...]
+) -> list[Arima]:
     return [
-        fit_arima(index, years, (p, d, q), drift=d == 1, outliers=outliers)
+        fit_arima(np.array(index), np.array(years), (p, d, q), drift=d == 1, outliers=outliers)
         for p, q in product(range(MAX_LAG + 1), repeat=2)
         if 5 * (p + q) <= max(len(years) - d - len(outliers) - 3, 0)
     ]
