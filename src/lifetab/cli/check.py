@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from lifetab.cli.read import _option, _pairs, _validated
+from lifetab.cli import options
+from lifetab.cli.options import mappings, validated
 
 MOST_LINES = 100
 
@@ -14,23 +15,22 @@ MOST_LINES = 100
 def check(
     context: typer.Context,
     table: Annotated[Path, typer.Argument(help="Text, a workbook, XTbML or a release.")],
-    columns: Annotated[list[str] | None, _option("Names a column. Repeat it.", "OURS=ITS")] = None,
-    where: Annotated[list[str] | None, _option("Keeps rows. Repeat it.", "COLUMN=VALUE")] = None,
-    sheet: Annotated[str | None, _option("The workbook's sheet.", "NAME")] = None,
-    member: Annotated[str | None, _option("The file inside a zip.", "GLOB")] = None,
-    encoding: Annotated[str | None, _option("Such as cp1252.", "NAME")] = None,
-    decimal: Annotated[str | None, _option("The decimal mark.", "point|comma")] = None,
-    quantity: Annotated[str | None, _option("What unnamed numbers are.", "qx|mx|lx")] = None,
-    m_means: Annotated[str | None, _option("What the sex M stands for.", "female|male")] = None,
+    columns: options.Columns = None,
+    where: options.Where = None,
+    sheet: options.Sheet = None,
+    member: options.Member = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    quantity: options.Quantity = None,
+    m_means: options.MMeans = None,
 ) -> None:
     """Check a life table's identities, and its rates for jumps, allowing for its rounding."""
     from lifetab.release.checks.table_file import check_file
     from lifetab.study.reading import ReadOptions
 
     settings = {key: value for key, value in context.params.items() if key != "table"}
-    settings["columns"] = {key: names[-1] for key, names in _pairs(columns, "columns").items()}
-    settings["where"] = _pairs(where, "where")
-    found = check_file(table, _validated(ReadOptions, settings))
+    settings |= mappings(columns, where)
+    found = check_file(table, validated(ReadOptions, settings))
     tables = found.tables
     for remark in found.assumed:
         print(remark, file=sys.stderr)

@@ -4,11 +4,12 @@ import os
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lifetab.errors import InputError
+from lifetab.cli import options
+from lifetab.cli.options import mappings, option, validated
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,34 +17,27 @@ if TYPE_CHECKING:
     from lifetab.sources.reading import Reading
 
 Format = StrEnum("Format", "hmd inegi conapo inec iess table")
-Options = TypeVar("Options")
 _FIRST = ["sex", "year", "age", "n", "value"]
-
-
-def _option(explanation: str, metavar: str) -> Any:
-    return typer.Option(help=explanation, metavar=metavar, show_default=False)
 
 
 def read(
     context: typer.Context,
     file: Annotated[Path, typer.Argument(help="Text, a workbook, an archive, microdata or XTbML.")],
-    format: Annotated[Format | None, _option("Left out, it is recognised.", "FORMAT")] = None,
-    columns: Annotated[list[str] | None, _option("Names a column. Repeat it.", "OURS=ITS")] = None,
-    where: Annotated[list[str] | None, _option("Keeps rows. Repeat it.", "COLUMN=VALUE")] = None,
-    quantity: Annotated[str | None, _option("What unnamed numbers are.", "deaths|...")] = None,
-    year: Annotated[int | None, _option("For a file that states none.", "YYYY")] = None,
-    sex: Annotated[str | None, _option("For a file that states none.", "female|male|total")] = None,
-    state: Annotated[str | None, _option("A state or province of residence.", "NAME")] = None,
-    sheet: Annotated[str | None, _option("The workbook's sheet.", "NAME")] = None,
-    member: Annotated[str | None, _option("The file inside a zip.", "GLOB")] = None,
-    encoding: Annotated[str | None, _option("Such as cp1252.", "NAME")] = None,
-    decimal: Annotated[str | None, _option("The decimal mark.", "point|comma")] = None,
-    date_order: Annotated[str | None, _option("For 01/07/2010.", "day_first|month_first")] = None,
-    m_means: Annotated[str | None, _option("What the sex M stands for.", "female|male")] = None,
-    last_age: Annotated[
-        str | None, _option("Whether it includes the older.", "open|closed")
-    ] = None,
-    age_unit: Annotated[str | None, _option("For microdata without units.", "years")] = None,
+    format: Annotated[Format | None, option("Left out, it is recognised.", "FORMAT")] = None,
+    columns: options.Columns = None,
+    where: options.Where = None,
+    quantity: options.Quantity = None,
+    year: Annotated[int | None, option("For a file that states none.", "YYYY")] = None,
+    sex: Annotated[str | None, option("For a file that states none.", "female|male|total")] = None,
+    state: Annotated[str | None, option("A state or province of residence.", "NAME")] = None,
+    sheet: options.Sheet = None,
+    member: options.Member = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    date_order: Annotated[str | None, option("For 01/07/2010.", "day_first|month_first")] = None,
+    m_means: options.MMeans = None,
+    last_age: options.LastAge = None,
+    age_unit: Annotated[str | None, option("For microdata without units.", "years")] = None,
 ) -> None:
     """Print a file as it is understood, as CSV. What was assumed goes to standard error.
 
@@ -51,8 +45,7 @@ def read(
     """
     settings = {key: value for key, value in context.params.items() if value is not None}
     del settings["file"]
-    settings["columns"] = {key: names[-1] for key, names in _pairs(columns, "columns").items()}
-    settings["where"] = _pairs(where, "where")
+    settings |= mappings(columns, where)
     table, remarks = _described(_records(file, settings) or _counts(file, settings))
     print(*remarks, sep="\n", file=sys.stderr)
     try:
@@ -60,29 +53,6 @@ def read(
         sys.stdout.flush()
     except BrokenPipeError:  # as after `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _pairs(given: list[str] | None, flag: str) -> dict[str, list[str]]:
-    pairs: dict[str, list[str]] = {}
-    for text in given or []:
-        key, sign, value = text.partition("=")
-        if not sign:
-            raise InputError(f'--{flag}: "{text}" needs an equals sign, as in --{flag} age=edad.')
-        pairs.setdefault(key.strip(), []).append(value.strip())
-    return pairs
-
-
-def _validated(section: type[Options], settings: dict[str, Any]) -> Options:
-    from pydantic import ValidationError
-
-    try:
-        return section(**settings)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        problem = (
-            "does not apply to records" if fault["type"] == "extra_forbidden" else fault["msg"]
-        )
-        raise InputError(f"--{str(fault['loc'][0]).replace('_', '-')}: {problem}.") from None
 
 
 def _records(file: Path, settings: dict[str, Any]) -> "Reading | None":
@@ -94,21 +64,21 @@ def _records(file: Path, settings: dict[str, Any]) -> "Reading | None":
     given = {key: value for key, value in settings.items() if value}
     if given.get("format") != "iess" and not {"birth", "entry", "exit"} & set(settings["columns"]):
         shared: dict[str, Any] = {key: given[key] for key in ("sheet", "encoding") if key in given}
-        _validated(ReadOptions, shared)
+        validated(ReadOptions, shared)
         if given.get("format", "table") != "table" or not holds_records(
             file, Records(path=str(file), **shared)
         ):
             return None
     from lifetab.pipeline.records import preview_records
 
-    return preview_records(_validated(Records, given | {"path": str(file)}), file)
+    return preview_records(validated(Records, given | {"path": str(file)}), file)
 
 
 def _counts(file: Path, settings: dict[str, Any]) -> "Reading":
     from lifetab import sources
     from lifetab.study.reading import ReadOptions
 
-    return sources.read(file, _validated(ReadOptions, settings))
+    return sources.read(file, validated(ReadOptions, settings))
 
 
 def _described(reading: "Reading") -> "tuple[pd.DataFrame, list[str]]":

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lifetab.cli.read import _option as option
-from lifetab.cli.read import _pairs as pairs
+from lifetab.cli import options
+from lifetab.cli.options import flag, mappings, option, validated
 from lifetab.errors import InputError, located
 
 if TYPE_CHECKING:
@@ -46,14 +46,14 @@ def value(
     population: Annotated[str | None, option("One of the table's populations.", "NAME")] = None,
     cohort: Annotated[bool, typer.Option("--cohort", help="Fail without cohort values.")] = False,
     commutation: Annotated[bool, typer.Option("--commutation", help="Print D, N, C, M.")] = False,
-    columns: Annotated[list[str] | None, option("Names a column. Repeat it.", "OURS=ITS")] = None,
-    where: Annotated[list[str] | None, option("Keeps rows. Repeat it.", "COLUMN=VALUE")] = None,
-    quantity: Annotated[str | None, option("What unnamed numbers are.", "qx|mx|lx")] = None,
-    sheet: Annotated[str | None, option("The sheet, or the XTbML table's number.", "NAME")] = None,
-    encoding: Annotated[str | None, option("Such as cp1252.", "NAME")] = None,
-    decimal: Annotated[str | None, option("The decimal mark.", "point|comma")] = None,
-    m_means: Annotated[str | None, option("What the sex M stands for.", "female|male")] = None,
-    last_age: Annotated[str | None, option("Whether it includes the older.", "open|closed")] = None,
+    columns: options.Columns = None,
+    where: options.Where = None,
+    quantity: options.Quantity = None,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    m_means: options.MMeans = None,
+    last_age: options.LastAge = None,
 ) -> None:
     """Print net premiums as CSV, on the period table and along the cohort, side by side.
 
@@ -67,7 +67,7 @@ def value(
     valuation, findings = _valuation(given), Findings()
     for key in ("age", "product", "cohort", *_CONTRACT) if commutation else ():
         if given.get(key):
-            raise InputError(f"{_flag(key)} does not go with --commutation. Omit one of them.")
+            raise InputError(f"{flag(key)} does not go with --commutation. Omit one of them.")
     if table.is_dir():
         tables, radix = _from_release(table, given)
     else:
@@ -88,24 +88,6 @@ def value(
     _print(rows)
 
 
-def _flag(key: object) -> str:
-    return "--" + {"ages": "age"}.get(str(key), str(key)).replace("_", "-")
-
-
-def _validated(section: Any, settings: dict[str, Any]) -> Any:
-    from pydantic import ValidationError
-
-    try:
-        return section(**settings)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        problem = fault["msg"].removeprefix("Value error, ")
-        for key in _CONTRACT:
-            problem = problem.replace(f"`{key}`", _flag(key))
-        place = f"{_flag(fault['loc'][0])}: " if fault["loc"] else ""
-        raise InputError(f"{place}{problem}.") from None
-
-
 def _valuation(given: dict[str, Any]) -> "Valuation":
     from lifetab.study.valuation import Contract, Valuation
 
@@ -115,9 +97,9 @@ def _valuation(given: dict[str, Any]) -> "Valuation":
     for product in products:
         beside_annuity = not product.startswith("annuity") and "annuity" in " ".join(products)
         own = terms | {"payments_per_year": 1} if beside_annuity else terms
-        contracts.append(_validated(Contract, own | {"product": str(product)}))
+        contracts.append(validated(Contract, own | {"product": str(product)}))
     settings = {key: given[key] for key in ("interest", "year", "within_year") if key in given}
-    return _validated(Valuation, settings | {"ages": given.get("age"), "contracts": contracts})
+    return validated(Valuation, settings | {"ages": given.get("age"), "contracts": contracts})
 
 
 def _from_release(folder: Path, given: dict[str, Any]) -> "tuple[list[Series], float]":
@@ -126,7 +108,7 @@ def _from_release(folder: Path, given: dict[str, Any]) -> "tuple[list[Series], f
     from lifetab.release.sums import hash_faults
 
     for key in sorted(given.keys() & _READING):
-        raise InputError(f"{_flag(key)} is for a table file, and {folder} is a folder. Omit it.")
+        raise InputError(f"{flag(key)} is for a table file, and {folder} is a folder. Omit it.")
     folder = release_folder(folder)
     for fault in hash_faults(folder, allow_added=True):
         raise InputError(f"{folder}/{fault} Restore the release before valuing on it.")
@@ -144,9 +126,8 @@ def _from_file(file: Path, given: dict[str, Any], findings: "Findings") -> "list
     if not file.is_file():
         raise InputError(f"{file}: no such file or folder. Name a release or a table file.")
     settings = {key: given[key] for key in _READING if key in given}
-    settings["columns"] = {k: v[-1] for k, v in pairs(given.get("columns"), "columns").items()}
-    settings["where"] = pairs(given.get("where"), "where")
-    source = _validated(Source, settings | {"path": str(file.absolute())})
+    settings |= mappings(given.get("columns"), given.get("where"))
+    source = validated(Source, settings | {"path": str(file.absolute())})
     logging.basicConfig(level=logging.INFO, format="%(message)s")  # What the reader assumed.
     return list(series_of_file(source, DataFolder(file.parent), given.get("population"), findings))
 
@@ -155,9 +136,7 @@ def _chosen(tables: "list[Series]", key: str, wanted: str | None) -> "list[Serie
     if chosen := [one for one in tables if wanted in (None, getattr(one, key))]:
         return chosen
     held = ", ".join(dict.fromkeys(getattr(one, key) for one in tables))
-    raise InputError(
-        f'there is no {key} "{wanted}", only {held}. Correct {_flag(key)}, or omit it.'
-    )
+    raise InputError(f'there is no {key} "{wanted}", only {held}. Correct {flag(key)}, or omit it.')
 
 
 def _explain_missing_cohorts(

@@ -45,7 +45,8 @@ def find_layout(sheet: Sheet, own_names: set[str]) -> Layout | None:
         start += 1
     end = _end_of_body(sheet.cells, start)
     if end == start:
-        raise InputError(f"{sheet.place}: has headings but no rows of data. Save it again.")
+        choose = " If the data are on another sheet, name it with `sheet`." if sheet.name else ""
+        raise InputError(f"{sheet.place}: has headings but no rows of data. Save it again.{choose}")
     body, rows = sheet.cells[start:end], sheet.rows[start:end]
     layout = Layout(
         sheet,
