@@ -24,6 +24,8 @@ class Closed:
     extend: Callable[[Array, Array, int], Array]
     """Closes projected rates (..., first ages), given one year's closed rates and `from_age`."""
     parameters: dict[str, Array] = field(default_factory=dict)
+    blended: Array | None = None
+    """`rates` with the step at `from_age` eased, if the method leaves one."""
 
 
 def table_ages(ages: Ages, to: int) -> Ages:

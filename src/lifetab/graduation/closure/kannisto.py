@@ -15,6 +15,8 @@ NARROW_OPEN_GROUP = 105
 """From here an open group is as good as one age. Below, as with 85+, it is no point on a curve."""
 DEATHS_TO_FIT = 30
 AGES_TO_EXTEND = 15
+BLEND = 5
+"""Years of age over which graduated rates pass into the law."""
 
 
 def kannisto(
@@ -29,11 +31,13 @@ def kannisto(
     level, slope, converged = _fit(expected * used, exposure * used, ages.mid, used)
 
     join = np.broadcast_to(_join(deaths, ages, end, table), end.shape)
-    replaced = table.start >= join[..., None]
-    closed = np.where(replaced, _law_rates(level, slope, table), on_ages(rates, table))
+    law, own = _law_rates(level, slope, table), on_ages(rates, table)
+    closed = np.where(table.start >= join[..., None], law, own)
+    nearness = (1 + (table.start - join[..., None]) / BLEND).clip(0, 1) * (table.start >= FIRST_AGE)
+    blended = closed ** (1 - nearness) * law**nearness
     parameters = {"kannisto_a": np.exp(level), "kannisto_b": slope}
     converged &= end >= YOUNGEST_END
-    return Closed(table, closed, join, converged, partial(_extend, table), parameters)
+    return Closed(table, closed, join, converged, partial(_extend, table), parameters, blended)
 
 
 def _first_fitted(deaths: Array, ages: Ages, end: IntArray) -> IntArray:

@@ -65,7 +65,7 @@ def period_tables(
                 about.warn(notice("nominal_counts"))
     with located(population):
         data = counts if own.closure.method == "none" else observed
-        closed = close(data, graduated, own, findings.about(stage="closure"))
+        closed = close(data, graduated, study, population, findings.about(stage="closure"))
 
     tables = {
         sex: life_table(mx, closed.ages, sex, convention=convention, radix=radix)

@@ -63,10 +63,14 @@ class Closing:
 
 
 def close(
-    counts: dict[str, Counts], graduated: dict[str, Array], study: Study, findings: Findings
+    counts: dict[str, Counts],
+    graduated: dict[str, Array],
+    study: Study,
+    population: str,
+    findings: Findings,
 ) -> Closed:
     """Closed rates without gaps, by sex in the order of `counts`."""
-    settings, first = study.closure, next(iter(counts.values()))
+    settings, first = study.for_series(population).closure, next(iter(counts.values()))
     closed = CLOSURES[settings.method](
         np.stack([graduated[sex] for sex in counts]),
         np.stack([series.deaths for series in counts.values()]),
@@ -86,7 +90,10 @@ def close(
                     "deaths, or rates that it cannot follow. Use `pool_years`, a graduation, or "
                     "`pool_from` with `closure: {method: none}`."
                 )
-            mended.append(_fill_gaps(closed.rates[i], closed.ages, series.years, about))
+            # Crude rates stay as they are, as in HMD's tables.
+            smooth = study.for_series(population, sex).graduation.method != "none"
+            rates = closed.blended if smooth and closed.blended is not None else closed.rates
+            mended.append(_fill_gaps(rates[i], closed.ages, series.years, about))
         _report(closed, i, series, settings.method, about)
     return replace(closed, rates=np.stack(mended))
 
