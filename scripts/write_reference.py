@@ -113,7 +113,7 @@ def _kind(field: Schema) -> str:
         return f"list: {_kind(field['items'])}"
     limits = {"minimum": "from", "exclusiveMinimum": "above", "maximum": "to"}
     span = (f" {word} {field[key]:g}" for key, word in limits.items() if key in field)
-    return field.get("format", TYPES.get(field["type"], field["type"])) + "".join(span)
+    return f"{field.get('format', TYPES.get(field['type'], field['type']))}{''.join(span)}"
 
 
 def _default(field: Schema) -> str:

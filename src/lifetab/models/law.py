@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+
+import numpy as np
 
 from lifetab.arrays import Array, Mask
 from lifetab.counts import Ages
@@ -38,7 +39,7 @@ class YearlyLaws:
     def by_year(self, indices: Array) -> dict[str, Array]:
         return {name: indices[..., [i], :] for i, name in enumerate(self.trends)}
 
-    def smoother(self, panel: Panel) -> Callable[[Self], Self]:
+    def smoother(self, panel: Panel) -> Callable[["YearlyLaws"], "YearlyLaws"]:
         return _already_smooth
 
 
@@ -50,4 +51,4 @@ def yearly_laws(panel: Panel, start: Fit | None = None, *, law: str = "gompertz"
     deaths, exposure = panel.deaths[..., 0, :, :], panel.exposure[0]
     guess = None if start is None else start.indices.mT
     fit = fit_law(LAWS[law], deaths, exposure, panel.ages.mid, start=guess)
-    return YearlyLaws(LAWS[law], panel.ages, fit.theta.mT, fit.converged.all(axis=-1))
+    return YearlyLaws(LAWS[law], panel.ages, fit.theta.mT, np.asarray(fit.converged.all(axis=-1)))

@@ -98,7 +98,7 @@ class Arima:
         return float(penalty[name] - 2 * self.log_likelihood)
 
     def estimates(self) -> dict[str, Array]:
-        named = {}
+        named: dict[str, Array] = {}
         for part, values in zip(
             ("ar", "ma"), arma.coefficients(self.free, self.specification.order[0]), strict=True
         ):

@@ -50,7 +50,7 @@ def resampled_shocks(residuals: Array, count: int, length: int, random: Generato
     complete = np.isfinite(residuals).all(axis=0)
     centred = residuals[:, complete] - residuals[:, complete].mean(axis=-1, keepdims=True)
     # Every year draws a lot, so that two sexes pick the same year wherever both have it.
-    years = random.random((length, count, len(complete)))[..., complete].argmax(axis=-1)
+    years = random.random((length, count, residuals.shape[-1]))[..., complete].argmax(axis=-1)
     return (centred / (centred.std(axis=-1, keepdims=True) + 1e-300))[:, years].transpose(2, 0, 1)
 
 

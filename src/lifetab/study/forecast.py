@@ -23,6 +23,7 @@ class NoChange(Section):
 
 
 class IndexModel(Section):
+    method: str
     fit_to: Literal["counts", "graduated"] = "counts"
     """Fit to the counts, or to the rates after graduation and closure."""
 

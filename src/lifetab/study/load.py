@@ -40,7 +40,7 @@ def load_study(path: Path, name: str | None = None) -> Study:
     try:
         return Study.model_validate(given | {"name": name or path.stem})
     except ValidationError as error:
-        problems = {}
+        problems: dict[tuple[int, str], str] = {}
         for problem in sorted(error.errors(), key=lambda p: -len(p["loc"])):
             line, key = _locate(root, problem)
             place = f"{path}, line {line}, `{key}`" if key else f"{path}"
@@ -52,7 +52,8 @@ class _Loader(yaml.SafeLoader):
     """YAML 1.1 reads NO, Norway's code, as false, and 024 as twenty. Here they stay text."""
 
     def boolean(self, node: yaml.ScalarNode) -> bool | str:
-        return {"true": True, "false": False}.get(node.value.lower(), node.value)
+        word = node.value.lower()
+        return word == "true" if word in ("true", "false") else node.value
 
     def integer(self, node: yaml.ScalarNode) -> int | str:
         return int(node.value) if re.fullmatch(r"-?(0|[1-9][\d_]*)", node.value) else node.value
@@ -94,7 +95,7 @@ def _check_keys(root: yaml.Node | None, path: Path) -> None:
                 pending.append(value)
 
 
-def _locate(node: yaml.Node, problem: Any) -> tuple[int, str]:
+def _locate(node: yaml.Node | None, problem: Any) -> tuple[int, str]:
     """The line and dotted key. Pydantic's path also holds type names, which the file lacks."""
     line, keys = 0, []
     for step in problem["loc"]:
@@ -112,7 +113,9 @@ def _locate(node: yaml.Node, problem: Any) -> tuple[int, str]:
 def _explain(problem: Any) -> str:
     kind, last = problem["type"], problem["loc"][-1] if problem["loc"] else ""
     if kind == "extra_forbidden":
-        return f"unknown key. {_suggest(str(last), problem['loc'][0] if problem['loc'][1:] else '')}"
+        return (
+            f"unknown key. {_suggest(str(last), problem['loc'][0] if problem['loc'][1:] else '')}"
+        )
     if kind == "missing":
         return f"`{last}` is missing" if isinstance(last, str) else "a value is missing"
     if kind == "union_tag_invalid":

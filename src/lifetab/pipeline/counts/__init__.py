@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from lifetab.counts import Counts
+from lifetab.errors import InputError
 from lifetab.exposure.ledger import Ledger
 from lifetab.findings import Findings
 from lifetab.pipeline.counts.assemble import assemble
@@ -25,12 +26,13 @@ def prepare_counts(
 ) -> dict[str, dict[str, Counts]]:
     """Counts by population and sex. Lists of faulty records go in the folder `private`."""
     findings = findings.about(stage="exposure")
-    files = Files(data, study.populations)
     if study.records:
-        from lifetab.pipeline.records import read_records
+        from lifetab.pipeline.records import read_records, with_groups
 
         records = read_records(study, data, findings, private)
-    counts = {}
+        study = with_groups(study, records)
+    _check_overrides(study)
+    files, counts = Files(data, study.populations), {}
     for population in study.populations or [study.name]:
         own, about = study.for_series(population), findings.about(population=population)
         if study.records:
@@ -45,6 +47,16 @@ def prepare_counts(
         columns = {name: lines[name].to_numpy() for name in lines}
         Findings(findings.tables).add("ledger", population=population, **columns)
     return counts
+
+
+def _check_overrides(study: Study) -> None:
+    names = study.populations or [study.name]
+    for override in study.overrides:
+        if override.population not in (None, *names):
+            raise InputError(
+                f"`overrides` names the population `{override.population}`, which the study lacks. "
+                f"Choose from {', '.join(names)}, or remove that entry."
+            )
 
 
 def _from_files(study: Study, files: Files, population: str, findings: Findings) -> Inputs:

@@ -1,6 +1,7 @@
 """The third stage: fits a study's model to its counts."""
 
 import logging
+from collections.abc import Callable
 
 from lifetab.counts import Counts
 from lifetab.errors import located
@@ -20,7 +21,10 @@ __all__ = ["Fitted", "fit_study"]
 
 logger = logging.getLogger(__name__)
 
-FORECASTERS = {"recommended": fit_recommended, "no_change": fit_no_change}
+FORECASTERS: dict[str, Callable[[Counts], Forecast]] = {
+    "recommended": fit_recommended,
+    "no_change": fit_no_change,
+}
 """The models that bring their own projection and intervals."""
 
 

@@ -29,7 +29,7 @@ def add_cohort_tables(surface: Surface, cohorts: tuple[int, int], findings: Find
     """A cohort that is older than the data starts at its age in their first year."""
     first_year, start = int(surface.observed_years[0]), surface.ages.start
     births = np.arange(cohorts[0], cohorts[1] + 1)
-    for born in births:
+    for born in births.tolist():
         tables = surface.cohort(born, first_year - born)
         add_life_table(findings, "cohort", born, *tables, abridged=surface.settings.abridged)
     lived = np.arange(max(births[0] + start[0], first_year), surface.last_observed)

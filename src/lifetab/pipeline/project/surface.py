@@ -73,8 +73,10 @@ class Surface:
 
     def period(self, year: int) -> tuple[LifeTable, LifeTable | None]:
         """The year's central table, and each path's if the year is simulated."""
-        simulated = self.paths if year > self.last_observed else None
-        return self.table(*self.central.at(year)), simulated and self.table(*simulated.at(year))
+        central = self.table(*self.central.at(year))
+        if self.paths is None or year <= self.last_observed:
+            return central, None
+        return central, self.table(*self.paths.at(year))
 
     def cohort(self, born: int, from_age: int) -> tuple[LifeTable, LifeTable | None]:
         """As `period`, for single ages, with the rate of age x from the year `born` + x."""

@@ -43,8 +43,16 @@ def read_records(study: Study, data: DataFolder, findings: Findings, private: Pa
     if records.standard:
         from lifetab.pipeline.records.standard import compare
 
-        compare(found, register.groups, study, data, findings)
+        compare(found, register.groups, with_groups(study, reading), data, findings)
     return reading
+
+
+def with_groups(study: Study, reading: Reading) -> Study:
+    """Unless the study chooses among them, each of several groups is a population."""
+    groups = sorted(reading.table["population"].unique())
+    if study.populations or len(groups) < 2:
+        return study
+    return study.model_copy(update={"populations": groups})
 
 
 def preview_records(records: Records, path: Path) -> Reading:

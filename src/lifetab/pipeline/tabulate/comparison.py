@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lifetab.arrays import Array
+from lifetab.arrays import Array, IntArray
 from lifetab.counts import Ages, Counts
 from lifetab.errors import InputError, located
 from lifetab.findings import Findings
@@ -73,6 +73,6 @@ def _compare(
     )
 
 
-def _dying(qx: Array, firsts: Array) -> Array:
+def _dying(qx: Array, firsts: IntArray) -> Array:
     """The chance of dying between each shared age and the next."""
     return 1 - np.multiply.reduceat(1 - qx, firsts)
