@@ -1,6 +1,6 @@
 """Every model's errors and intervals on real data, as the tables of docs/validation/backtest.md.
 
-python -m benchmarks.forecasts [halves] [models] [alonso] [harder] [americas] [gaps] [shocks]
+python -m benchmarks.forecasts [models] [halves] [alonso] [harder] [americas] [gaps] [shocks]
 """
 
 import sys
@@ -18,7 +18,8 @@ from tests.hmd import ALONSO, crude_study, hmd_series
 from tests.interruptions import ecuador_e0_in_2040, shipped_counts, spain_improvement
 
 APART = [country for country in ALONSO if country not in TUNING]
-GROUPS = {"all 19": ALONSO, "tuning half": TUNING, "half kept apart": APART}
+HALVES = {"tuning half": TUNING, "half kept apart": APART}
+GROUPS = {"all 19": ALONSO} | HALVES
 # The origin and the years ahead.
 TRIALS = ((1999, 5), (2004, 13), (1989, 20))
 OTHER_MODELS = [
@@ -86,19 +87,19 @@ def show(rows: pd.DataFrame, *labels: str, columns: dict = COLUMNS) -> None:
         row(*labels, f"`{model}`", *(format(means[key], how) for key, (_, how) in columns.items()))
 
 
-def halves() -> None:
-    scores_heading("Origin, years", "Countries")
-    for origin, horizon in TRIALS:
-        rows = hmd_scores(ALONSO, 1950, origin, horizon, replicates=1000)
-        rows = rows[rows["model"] == "recommended"]
-        for group, countries in GROUPS.items():
-            show(rows[rows["population"].isin(countries)], f"{origin}, {horizon}", group)
-
-
 def models() -> None:
     scores_heading("Origin, years")
     for origin, horizon in TRIALS:
         show(hmd_scores(ALONSO, 1950, origin, horizon, models=OTHER_MODELS), f"{origin}, {horizon}")
+
+
+def halves() -> None:
+    scores_heading("Origin, years", "Countries")
+    for origin, horizon in TRIALS:
+        rows = hmd_scores(ALONSO, 1950, origin, horizon)
+        rows = rows[rows["model"] == "recommended"]
+        for group, countries in HALVES.items():
+            show(rows[rows["population"].isin(countries)], f"{origin}, {horizon}", group)
 
 
 def alonso() -> None:
@@ -149,7 +150,7 @@ def shocks() -> None:
 
 
 def main() -> None:
-    every = (halves, models, alonso, harder, americas, gaps, shocks)
+    every = (models, halves, alonso, harder, americas, gaps, shocks)
     tables = {table.__name__: table for table in every}
     if set(sys.argv[1:]) - set(tables):
         sys.exit(__doc__)
