@@ -17,7 +17,7 @@ from lifetab.release.sums import files_in, sha256_of
 PROVENANCE = "provenance.json"
 PACKAGES = (
     *("numpy", "scipy", "pandas", "pyarrow", "statsmodels", "snakemake", "pydantic", "pyyaml"),
-    *("charset-normalizer", "python-calamine", "pyreadstat", "jinja2", "matplotlib", "xlsxwriter"),
+    *("python-calamine", "pyreadstat", "jinja2", "xlsxwriter"),
 )
 """Those that can change a release's bytes. Its lock names the rest."""
 
