@@ -87,6 +87,8 @@ def test_shock_years_have_no_weight_and_an_unnamed_shock_is_pointed_out():
     )
     fit(shocked, found, model=LEE_CARTER)
     assert "`shock_years: [2018, 2019]`" in found.tables["warnings"][0]["message"]
+    fit(shocked, found := Findings(), model=LEE_CARTER, shock_years=[2018])
+    assert "`shock_years: [2018, 2019]`" in found.tables["warnings"][0]["message"]
     years = np.arange(2018, 2030)
     named = fit(shocked, model=LEE_CARTER, shock_years=[2018, 2019]).forecast.central(years)
     before = fit(counts.select(years=slice(-2)), model=LEE_CARTER).forecast.central(years)

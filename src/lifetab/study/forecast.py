@@ -128,7 +128,7 @@ class Backtest(Section):
         default_factory=list
     )
     """Models to score beside the study's own, Lee-Carter and no change."""
-    replicates: Annotated[int, Field(ge=20, le=100_000)] = 300
+    replicates: Annotated[int, Field(ge=20, le=5000)] = 300
     """The number of simulated paths from each origin."""
 
 

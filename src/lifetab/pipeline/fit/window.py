@@ -59,8 +59,8 @@ def _require_exposure(counts: Counts) -> None:
 def _warn_of_years(
     observed: IntArray, counts: Counts, shock_years: list[int] | None, findings: Findings
 ) -> None:
-    if shock_years is None and len(suspect := apparent_shocks(counts)):
-        setting = f"`shock_years: {suspect.tolist()}`"
+    if shock_years != [] and len(suspect := apparent_shocks(counts)):
+        setting = f"`shock_years: {sorted([*suspect.tolist(), *(shock_years or [])])}`"
         findings.warn(notice("apparent_shock", years=spans(suspect), setting=setting))
     if len(shocks := np.intersect1d(observed, shock_years or [])):
         findings.warn(notice("shock_years_left_out", years=spans(shocks), last=counts.years[-1]))
