@@ -104,7 +104,11 @@ def _heat_maps(view: View) -> Figure:
     if any(np.isnan(mark.values).any() for panel in panels for mark in panel.marks):  # type: ignore[attr-defined]
         labels[EMPTY] = say("model.not_fitted")
     key = [Band((), (), (), Style(colour, label=label)) for colour, label in labels.items()]
-    return Figure(say("model.residuals"), on_one_scale(panels), say("model.residuals_reading"), key)
+    reading = say("model.residuals_reading")
+    named = getattr(view.study.model, "form", "").endswith("e")
+    if named or view["diagnostics"].where(name="age_indices", value=1):
+        reading += " " + say("model.own_series")
+    return Figure(say("model.residuals"), on_one_scale(panels), reading, key)
 
 
 def _surface(view: View, residuals: Rows) -> Array:
@@ -128,6 +132,8 @@ def _estimates(view: View, scalars: Rows) -> Blocks:
     for name, own in measures.by("name").items():
         if order := re.fullmatch(r"(.*(?:arima|vari))_p", name):
             cells = [_order(measures.where(sex=sex), order[1]) for sex in sexes]
+        elif name == "factors":
+            cells = [_form(measures.where(sex=sex).lookup("name", "value")) for sex in sexes]
         elif NOT_SHOWN.search(name) or name == "age_indices":
             continue
         else:
@@ -140,6 +146,10 @@ def _estimates(view: View, scalars: Rows) -> Blocks:
     if rows:
         note = say("model.estimates_note") * bool(view["residuals"])
         yield Table(say("model.estimates"), ["", *map(view.sex, sexes)], rows, note)
+
+
+def _form(found: dict[str, float]) -> Cell:
+    return Cell(f"mf{found['factors']:.0f}" + "e" * bool(found["age_indices"]), strong=True)
 
 
 def _order(measures: Rows, process: str) -> Cell:
