@@ -162,6 +162,35 @@ def test_future_rates_equal_to_the_last_year_close_like_it(closure, starts):
     assert_allclose(table.ex[..., 0], period.tables["male"].ex[-1, 0], atol=0.06)
 
 
+@pytest.mark.parametrize(
+    ("country", "last_age", "to"), [("ISL", 110, 110), ("ESP", 80, 110), ("ESP", 110, 85)]
+)
+def test_the_future_closure_makes_no_step_where_the_join_is_early(shared, country, last_age, to):
+    """A line through the 15 ages below the join adds 0.4 years or more in each case."""
+    counts = hmd_counts(shared, country, "female", (2008, 2016), (0, last_age))
+    period, _ = run({"female": counts}, sexes=["female"], closure={"method": "kannisto", "to": to})
+    table, rates = period.tables["female"], period.graduated["female"][:, :100]
+    future = life_table(period.closing(2016).close("female", rates), table.ages, "female")
+    assert future.ex[:, 65].mean() == pytest.approx(table.ex[:, 65].mean(), abs=0.1)
+
+
+def test_a_zero_rate_beyond_the_model_is_not_carried_into_the_future():
+    counts = grouped(made_up(), range(96))
+    counts.deaths[-1, 92] = 0
+    period, _ = run(counts, closure={"method": "none"}, **CRUDE)
+    last = counts.rates[-1]
+    closed = period.closing(2002).close("male", last[:90] / 2)
+    assert closed[92] == pytest.approx((last[91] + last[93]) / 4)
+
+
+def test_an_open_group_follows_the_last_five_years_of_age_and_not_five_groups():
+    counts = grouped(made_up(), [0, 1, *range(5, 90, 5)])
+    period, _ = run(counts, closure={"method": "none"}, **CRUDE)
+    last = counts.rates[-1]
+    future = np.append(last[:-2] / 4, last[-2] / 2)
+    assert period.closing(2002).close("male", future)[-1] == pytest.approx(last[-1] / 2)
+
+
 def test_both_sexes_lie_between_the_two_and_are_made_alike_for_the_future():
     men = made_up(seed=1)
     women = replace(men, deaths=0.6 * men.deaths)

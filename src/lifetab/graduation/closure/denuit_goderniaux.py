@@ -107,6 +107,7 @@ def _replace(mx: Array, c: Array, ages: Ages, cut: int, convention: str) -> Arra
 
 def _extend(ages: Ages, convention: str, mx: Array, base: Array, from_age: int) -> Array:
     """Fits c again on each path, at the same cut."""
+    mx = mx[..., : len(ages)]
     cut = min(int(np.searchsorted(ages.start, from_age)), mx.shape[-1]) - 1
     c, _ = _fit(_log_q(mx[..., cut:], convention), ages[cut:], 0)
     return _replace(mx, c, ages, cut, convention)

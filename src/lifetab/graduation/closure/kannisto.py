@@ -14,7 +14,7 @@ FIRST_AGE, LATEST_JOIN, FEW_DEATHS = 80, 95, 100
 NARROW_OPEN_GROUP = 105
 """From here an open group is as good as one age. Below, as with 85+, it is no point on a curve."""
 DEATHS_TO_FIT = 30
-AGES_TO_EXTEND = 15
+FEWEST_AGES, OLDEST = 10, 131
 BLEND = 5
 """Years of age over which graduated rates pass into the law."""
 
@@ -37,14 +37,15 @@ def kannisto(
     blended = closed ** (1 - nearness) * law**nearness
     parameters = {"kannisto_a": np.exp(level), "kannisto_b": slope}
     converged &= end >= YOUNGEST_END
-    return Closed(table, closed, join, converged, partial(_extend, table), parameters, blended)
+    extend = partial(_extend, table_ages(ages, OLDEST), table)
+    return Closed(table, closed, join, converged, extend, parameters, blended)
 
 
 def _first_fitted(deaths: Array, ages: Ages, end: IntArray) -> IntArray:
     """Age 80, or lower: to take in ten years of age, two groups, and enough deaths for a slope."""
     above = np.cumsum(deaths[..., ::-1], axis=-1)[..., ::-1]
     groups = np.cumsum(deaths[..., ::-1] > 0, axis=-1)[..., ::-1]
-    suits = (ages.start <= np.minimum(FIRST_AGE, end - 10)[..., None]) & (groups >= 2)
+    suits = (ages.start <= np.minimum(FIRST_AGE, end - FEWEST_AGES)[..., None]) & (groups >= 2)
     suits &= (above >= DEATHS_TO_FIT) | (ages.start <= 50)
     return np.where(suits, ages.start, ages.start[0]).max(axis=-1)
 
@@ -87,15 +88,20 @@ def _law_rates(level: Array, slope: Array, ages: Ages) -> Array:
     return rates
 
 
-def _extend(ages: Ages, mx: Array, base: Array, from_age: int) -> Array:
-    """Continues logit m in the straight line that fits the 15 ages below `from_age`."""
-    join = int(np.searchsorted(ages.start, from_age))
-    end = min(join, mx.shape[-1])
-    first = min(int(np.searchsorted(ages.start, ages.start[end] - AGES_TO_EXTEND)), end - 2)
+def _extend(ages: Ages, table: Ages, mx: Array, base: Array, from_age: int) -> Array:
+    """From `from_age` on, logit m is the straight line through the rates at ages 80-94.
+
+    Rates that end earlier give their last ten years of age, as observed ones do. The line is
+    steeper at these ages than at younger ones, which would therefore understate old-age mortality.
+    """
+    end = min(max(int(np.searchsorted(ages.start, LATEST_JOIN)), 2), mx.shape[-1])
+    youngest = min(FIRST_AGE, ages.start[end] - FEWEST_AGES)
+    first = min(int(np.searchsorted(ages.start, youngest)), end - 2)
     m = mx[..., first:end].clip(1e-9, 0.99)
     line = np.linalg.pinv(np.vander(ages.mid[first:end] - PIVOT, 2))
     logit = np.log(m / (1 - m))
     slope, level = np.moveaxis(logit @ line.T, -1, 0)
     level = np.where(slope < 0, logit.mean(axis=-1), level)
-    oldest = _law_rates(level, np.maximum(slope, 0), ages[end:])
-    return np.concatenate([mx[..., :end], oldest], axis=-1)
+    join = min(int(np.searchsorted(table.start, from_age)), end)
+    oldest = _law_rates(level, np.maximum(slope, 0), table[join:])
+    return np.concatenate([mx[..., :join], oldest], axis=-1)

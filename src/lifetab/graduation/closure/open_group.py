@@ -1,5 +1,7 @@
 """No curve: the last age is the open group, with q = 1 and L = l/m."""
 
+from functools import partial
+
 import numpy as np
 
 from lifetab.arrays import Array
@@ -24,15 +26,20 @@ def open_group(rates: Array, deaths: Array, exposure: Array, ages: Ages, convent
     end = ages.start[-1] + (ages.width[-1] if ages.closed[-1] else 0)
     from_age = np.where(empty, ages.start, end).min(axis=-1).astype(int)
     parameters = {"ages_pooled": empty.sum(axis=-1).astype(float)}
-    return Closed(
-        Ages.from_starts(ages.start), closed, from_age, closed[..., -1] > 0, _extend, parameters
-    )
+    table = Ages.from_starts(ages.start)
+    return Closed(table, closed, from_age, closed[..., -1] > 0, partial(_extend, table), parameters)
 
 
-def _extend(mx: Array, base: Array, from_age: int) -> Array:
-    """Ages beyond the model keep their ratio to its last five."""
+def _extend(ages: Ages, mx: Array, base: Array, from_age: int) -> Array:
+    """Ages beyond the model keep their ratio to its last five years of age.
+
+    A rate that happened to be zero is no forecast, and gives way to its neighbours'.
+    """
     covered = mx.shape[-1]
-    last = slice(max(covered - AGES_TO_FOLLOW, 0), covered)
-    level = base[last].sum()
-    change = mx[..., last].sum(axis=-1) / level if level > 0 else np.ones(mx.shape[:-1])
-    return np.concatenate([mx, change[..., None] * base[covered:]], axis=-1)
+    if covered == len(ages):
+        return mx
+    first = min(int(np.searchsorted(ages.start, ages.start[covered] - AGES_TO_FOLLOW)), covered - 1)
+    positive = np.interp(ages.start, ages.start[base > 0], base[base > 0])
+    level = base[first:covered].sum()
+    change = mx[..., first:].sum(axis=-1) / level if level > 0 else np.ones(mx.shape[:-1])
+    return np.concatenate([mx, change[..., None] * positive[covered:]], axis=-1)

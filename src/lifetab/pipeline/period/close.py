@@ -53,8 +53,8 @@ class Closing:
         return max(age for _, age in self.by_sex.values())
 
     def close(self, sex: str, mx: Array) -> Array:
-        """From rates (..., the table's first ages) to rates (..., all its ages). Fast."""
-        return self.extend(mx[..., : len(self.ages)], *self.by_sex[sex])
+        """From rates (..., the data's first ages) to rates (..., all the table's). Fast."""
+        return self.extend(mx, *self.by_sex[sex])
 
     def both_sexes(self, female: Array, male: Array) -> tuple[Array, Array | None]:
         """From closed rates (..., age) to those of both sexes, and `a0` for `life_table`."""
