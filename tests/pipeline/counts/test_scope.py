@@ -113,3 +113,20 @@ def test_an_export_cut_to_some_ages_does_not_say_that_nobody_else_died(build, ta
     built = build(deaths=deaths, exposure=table)
     assert np.isnan(built["male"].rates[:, 65:]).all()
     assert "ages 0-14, 65-99, 100+" in built.warnings["missing_cells"]
+
+
+def test_blanks_are_zeros_in_a_small_file_that_never_writes_one(build, table):
+    small = table.assign(deaths=(table["deaths"] / 200).round(), exposure=table["exposure"] / 200)
+    blanked = small.assign(deaths=small["deaths"].replace(0, np.nan))
+    built = build(blanked)
+    assert (built["male"].deaths == cells(small, "deaths")).all()
+    assert built["male"].exposure == pytest.approx(cells(small, "exposure"))
+    assert "absent_as_zero" in built.warnings
+    one_blank = small.assign(deaths=small["deaths"].mask(small.index == 70))
+    assert "ages 70; 2000" in build(one_blank).warnings["missing_cells"]
+
+
+def test_a_pooled_table_names_the_years_whose_exposure_it_leaves_out(build, table):
+    deaths = table.query("year < 2004 or sex == 'male'")
+    built = build(deaths=deaths, exposure=table, pool_years=True)
+    assert "leaves out 2004" in built.warnings["pooled_without_years"]

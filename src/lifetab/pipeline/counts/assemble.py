@@ -9,7 +9,12 @@ from lifetab.exposure.grid import common
 from lifetab.exposure.ledger import Ledger
 from lifetab.findings import Findings
 from lifetab.pipeline.counts import scope
-from lifetab.pipeline.counts.checks import report_jumps, report_levels, report_pile
+from lifetab.pipeline.counts.checks import (
+    report_few_deaths,
+    report_jumps,
+    report_levels,
+    report_pile,
+)
 from lifetab.pipeline.counts.grids import Grids
 from lifetab.pipeline.counts.inputs import Input, Inputs, place
 from lifetab.pipeline.counts.notices import age_spans, warn, warn_cells
@@ -54,10 +59,10 @@ def assemble(
     unexposed = lived.unknown[..., chosen] & ~unknown
     warn_cells(findings, "missing_cells", unexposed, years, ages, file=inputs.exposure.name)
 
+    _require_exposure(deaths, exposure, sexes, ages, inputs, study)
     if study.deaths:
         few = (ages.start >= CENTENARIAN) & (deaths <= HANDFUL)
         _refuse_unexposed((deaths > 0) & (exposure == 0) & ~few, sexes, years, ages, inputs)
-    _require_exposure(deaths, exposure, sexes, ages, inputs, study)
     if not study.rates:
         report_pile(
             grids.deaths,
@@ -74,6 +79,8 @@ def assemble(
             x.sum(axis=1, keepdims=True) for x in (deaths, registered, exposure)
         )
         years, usual = years[-1:], usual.mean(axis=1, keepdims=True)
+    if not study.rates:
+        report_few_deaths(registered, sexes, years, findings)
 
     stray = np.where(exposure == 0, deaths, 0)
     enter("filtered_out", "no_exposure", -stray)
@@ -122,7 +129,8 @@ def _require_exposure(
             raise InputError(
                 f"{inputs.exposure.name}: below age 80 the exposure ({lived[:, young].sum():,.0f}) "
                 f"is less than the deaths in {inputs.deaths.name} ({died[:, young].sum():,.0f}). "
-                "Check that the files are not swapped, and that people are not in thousands."
+                "Check that the files or columns are not swapped, and that people are not in "
+                "thousands."
             )
 
 

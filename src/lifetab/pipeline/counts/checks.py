@@ -1,6 +1,7 @@
 """Looks over the counts as a demographer would, and reports what it sees."""
 
 import numpy as np
+import pandas as pd
 
 from lifetab.arrays import Array, IntArray, Mask
 from lifetab.counts import Ages
@@ -24,16 +25,36 @@ SHORT_YEAR, JUMP_IN_DEATHS, JUMP_IN_EXPOSURE = 0.10, 0.15, 0.10
 PLAUSIBLE = 0.002, 0.25
 """Death rates at 60-79."""
 WOMEN_ABOVE_MEN = 0.10
+FEW_DEATHS = 100
+"""With fewer in a table, chance alone can move its level by over a fifth."""
 
 
 def tabulated(
     given: Input, sexes: list[str], years: IntArray, ages: Ages, findings: Findings
 ) -> Grid:
-    grid, zeros = tabulate(given.rows, sexes, years, ages, given.omits_zeros(ages))
+    rows = given.rows[~_blank_for_zero(given.rows)] if given.key == "deaths" else given.rows
+    grid, zeros = tabulate(rows, sexes, years, ages, given.omits_zeros(ages))
     # Above the oldest row of all, there is nothing to have left out.
     zeros &= ages.start <= given.rows["age"].max()
     warn_cells(findings, "absent_as_zero", zeros, years, ages, file=given.name)
     return grid
+
+
+def _blank_for_zero(rows: pd.DataFrame) -> pd.Series:
+    """A file that counts single deaths and never writes 0 leaves its zeros blank, as a pivot table
+    does. Taken as missing, they would lose their exposure and raise the rates."""
+    least = rows.groupby("file")["value"].transform("min")
+    return rows["value"].isna() & (least > 0) & (least <= 2)
+
+
+def report_few_deaths(
+    registered: Array, sexes: list[str], years: IntArray, findings: Findings
+) -> None:
+    for sex, totals in zip(sexes, registered.sum(axis=-1), strict=True):
+        if (few := (totals > 0) & (totals < FEW_DEATHS)).any():
+            least = totals[few].min()
+            about = findings.about(sex=sex)
+            warn(about, "few_deaths", years[few], deaths=least, share=1.96 / np.sqrt(least))
 
 
 def report_heaping(

@@ -52,15 +52,17 @@ TEXTS = {
         "especificado ({years}). Se prorrateó, lo que solo es correcto si se parece al resto.",
     ),
     "absent_as_zero": (
-        "{file} has no rows for some cells (ages {ages}; {years}). The counts beside them are "
+        "{file} has no count for some cells (ages {ages}; {years}). The counts beside them are "
         "small, so they were taken as zero.",
-        "{file} no tiene filas para algunas celdas (edades {ages}; {years}). Los valores vecinos "
+        "{file} no tiene valor en algunas celdas (edades {ages}; {years}). Los valores vecinos "
         "son pequeños, por lo que se tomaron como cero.",
     ),
     "missing_cells": (
         "{file} has no count for some cells (ages {ages}; {years}). They have no weight in the "
-        "tables.",
-        "{file} no tiene valor en algunas celdas (edades {ages}; {years}). No pesan en las tablas.",
+        "tables. If an empty cell means no deaths, write 0 in it, or the rates will be too high.",
+        "{file} no tiene valor en algunas celdas (edades {ages}; {years}). No pesan en las tablas. "
+        "Si una celda vacía significa que no hubo defunciones, escriba 0, o las tasas serán "
+        "demasiado altas.",
     ),
     "deaths_without_exposure": (
         "{deaths:g} deaths fall in cells without exposure (ages {ages}; {years}) and are left "
@@ -88,6 +90,20 @@ TEXTS = {
         "`exclude_years` leaves them out.",
         "La tabla conjunta incluye los años atípicos {years}, que elevan sus tasas. "
         "`exclude_years` los omite.",
+    ),
+    "pooled_without_years": (
+        "The pooled table leaves out {years}, for which {file} lacks the deaths of one sex or "
+        "both. If nobody died, write zeros there, or the rates will be too high.",
+        "La tabla conjunta omite {years}, pues a {file} le faltan las defunciones de uno o ambos "
+        "sexos. Si no hubo ninguna, escriba ceros, o las tasas serán demasiado altas.",
+    ),
+    "few_deaths": (
+        "The observed tables of {years} rest on as few as {deaths:.0f} deaths, so chance alone "
+        "can move all their rates by {share:.0%}, and single ages by more. `pool_years` joins "
+        "the years; a very small scheme is better priced on a standard table.",
+        "Las tablas observadas de {years} se basan en tan solo {deaths:.0f} defunciones, por lo "
+        "que el azar puede mover todas sus tasas un {share:.0%}, y más las de cada edad. "
+        "`pool_years` une los años; un plan muy pequeño se valúa mejor con una tabla estándar.",
     ),
     "completeness_carried": (
         "{file} gives no completeness for {years}. It was taken from the nearest years.",

@@ -114,6 +114,9 @@ def choose_years(
     no_exposure = np.intersect1d(gaps, np.setdiff1d(covered(with_deaths), covered(with_exposure)))
     warn(findings, "year_gap", np.setdiff1d(gaps, no_exposure), file=deaths.name)
     warn(findings, "year_gap", no_exposure, file=exposure.name)
+    if study.pool_years:
+        unpooled = np.setdiff1d(np.intersect1d(with_exposure, wanted), with_deaths)
+        warn(findings, "pooled_without_years", unpooled, file=deaths.name)
     outside = np.setdiff1d(np.intersect1d(with_deaths, wanted), np.union1d(inside, shared))
     warn(findings, "years_left_out", outside, file=exposure.name)
     return years
