@@ -52,12 +52,12 @@ def assign(layout: Layout, mapping: dict[str, str]) -> Columns:
     """Give each column its part. `mapping` is the user's, and outranks the headings."""
     found = Columns()
     for ours, theirs in mapping.items():
-        k = find_column(layout, theirs, "columns")
         if ours not in _MAPPABLE:
             raise InputError(
                 f'{layout.sheet.place}: `columns` has the unknown name "{ours}". Our name comes '
                 f"first, then the file's. Ours are: {', '.join(_MAPPABLE)}."
             )
+        k = find_column(layout, theirs, "columns")
         if ours in DIMENSIONS and (ours != "population" or _names_populations(layout, k)):
             found.labels[ours] = k
         else:

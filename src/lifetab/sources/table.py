@@ -111,12 +111,14 @@ def _name_quantities(part: Part, quantity: str | None) -> None:
 
 def _nothing_wanted(layout: Layout, held: set[str], wanted: tuple[str, ...]) -> InputError:
     name = "qx" if len(wanted) > 1 else next(iter(wanted), "deaths")
-    found = f"it holds {', '.join(sorted(held))}" if held else "no column of numbers is recognised"
+    found = f"it holds {', '.join(sorted(held))}"
+    cure = f"name the column with `columns: {{{name}: its heading}}`"
+    if not held - {names.UNNAMED}:  # `quantity` would relabel a swapped file.
+        found = "no heading says what its numbers are"
+        cure += f", or set `quantity: {name}` if the headings give only sexes or years"
     return InputError(
-        f"{layout.sheet.file.name}: has no {'rates' if len(wanted) > 1 else name}; {found}. Check "
-        f"that it is the right file, name the column with `columns: {{{name}: its heading}}`, or "
-        f"set `quantity: {name}` if the headings give only sexes or years. "
-        f"The headings are: {list_headings(layout)}."
+        f"{layout.sheet.file.name}: has no {'rates' if len(wanted) > 1 else name}; {found}. If it "
+        f"is the right file, {cure}. The headings are: {list_headings(layout)}."
     )
 
 

@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -93,9 +94,27 @@ class DataFolder:
         found: dict[Path, Path] = {}
         for pattern in patterns(origin, population):
             if not (matches := self.matches(pattern)):
-                raise InputError(f"{self.place(pattern)}: no such file. {_cure(origin)}")
+                problem = self._slip(pattern) or f"no such file. {_cure(origin)}"
+                if "{population}" in str(origin.path):
+                    problem += f" `{population}` comes from `populations`, or the study's name."
+                raise InputError(f"{self.place(pattern)}: {problem}")
             found |= {path.resolve(): path for path in matches}
         return list(found.values())
+
+    def _slip(self, pattern: str) -> str | None:
+        """What is wrong with a path that nearly names a file."""
+        place = self.place(pattern)
+        if place.is_dir():
+            return f"a folder, not a file. Name a file in it, or several: {Path(pattern, '*.csv')}"
+        if "\\" in pattern:
+            return "no such file. Write `path` with `/`. Under WSL, C:\\ is /mnt/c/."
+        if Path(pattern).is_file():
+            meant = os.path.relpath(pattern, self.root)
+            return f"no such file. `path` starts from `data_dir`, so write {meant}"
+        for other in sorted(place.parent.glob("*")):
+            if _loosely(place.name) in (_loosely(other.name), _loosely(other.stem)):
+                return f"no such file, but there is {other.name}. Write `path` just so."
+        return None
 
 
 def _name_under(roots: dict[str, Path], path: Path) -> str | None:
@@ -111,6 +130,12 @@ def _name_under(roots: dict[str, Path], path: Path) -> str | None:
 def _plain(path: Path) -> Path:
     """Absolute and without `..`. Links are not followed: a linked file keeps its name."""
     return Path(os.path.normpath(path.absolute()))
+
+
+def _loosely(name: str) -> str:
+    """Without case or accents, which Windows and macOS keep in their own ways."""
+    letters = unicodedata.normalize("NFD", name.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def _cure(origin: Origin) -> str:

@@ -15,6 +15,15 @@ from lifetab.study.study import Study
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 100_000
+TOO_SHORT = "a value is missing. A span has both its ends, even if equal: [2020, 2020]"
+FILES = ("deaths", "exposure", "population", "births", "records", "rates", "reference")
+MAIN_KEYS = {
+    **dict.fromkeys((*FILES, "standard", "scale"), "path"),
+    **dict.fromkeys(("graduation", "closure", "model"), "method"),
+    "projection": "to",
+    "valuation": "interest",
+}
+"""The key that is meant when a section is given as a bare value."""
 
 
 def load_study(path: Path, name: str | None = None) -> Study:
@@ -112,12 +121,14 @@ def _locate(node: yaml.Node | None, problem: Any) -> tuple[int, str]:
 
 def _explain(problem: Any) -> str:
     kind, last = problem["type"], problem["loc"][-1] if problem["loc"] else ""
+    if kind in ("extra_forbidden", "invalid_key") and str(last).isdigit():
+        return "a comma ends a value. Write decimals with a point, and no commas in thousands"
     if kind == "extra_forbidden":
         return (
             f"unknown key. {_suggest(str(last), problem['loc'][0] if problem['loc'][1:] else '')}"
         )
     if kind == "missing":
-        return f"`{last}` is missing" if isinstance(last, str) else "a value is missing"
+        return f"`{last}` is missing" if isinstance(last, str) else TOO_SHORT
     if kind == "union_tag_invalid":
         context = problem["ctx"]
         return f"there is no method '{context['tag']}'. Choose from {context['expected_tags']}"
@@ -126,7 +137,17 @@ def _explain(problem: Any) -> str:
     if kind == "value_error":
         return str(problem["ctx"]["error"])
     if kind in ("model_type", "model_attributes_type", "dict_type"):
-        return f"write this as {{key: value, ...}}, not as {problem['input']!r:.60}"
+        given = f"{problem['input']!r:.60}"
+        wanted = f"{MAIN_KEYS[last]}: {given}" if last in MAIN_KEYS else "key: value, ..."
+        return f"write this as {{{wanted}}}, not as {given}"
+    if kind == "tuple_type":
+        return f"write this in brackets, as in [{problem['input']!s:.60}]".replace("-", ", ")
+    if kind == "list_type":
+        return (
+            f"write a list in brackets, with commas between its items: [{problem['input']!s:.60}]"
+        )
+    if kind == "float_parsing":
+        return f"write a plain number such as 0.04, not {problem['input']!r:.60}"
     wanted = problem["msg"].replace("Input should be", "should be").replace("tuple", "list")
     return f"{wanted[0].lower()}{wanted[1:]}, not {problem['input']!r:.60}"
 
