@@ -90,6 +90,8 @@ def test_a_study_that_cannot_be_planned_is_set_aside(source, message, tmp_path):
         ({"studies": "hmd", "datadir": "x"}, "unknown key `datadir`"),
         ({"studies": ["a/hmd.yaml", "hmd"]}, "would share the results"),
         ({"studies": "hmd", "results_dir": "{x}"}, "braces"),
+        ({"studies": "a <b>.yaml"}, "a <word>"),
+        ({"studies": "hmd", "results_dir": __file__}, "a file, not a folder"),
     ],
 )
 def test_a_wrong_config_is_refused(given, message):

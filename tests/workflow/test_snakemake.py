@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from lifetab.home import PACKAGE, SNAKEFILE
+from lifetab.home import HOME, PACKAGE, SNAKEFILE
 from tests.building import SMALL, build_study, twins, write_study
 
 BIN = Path(sys.executable).parent
@@ -32,7 +32,7 @@ def contents(release):
 
 
 def set_up(folder, **keys):
-    files = twins(folder / "data", "=a b", "c")
+    files = twins(folder / "data", "=a <b>", "c")
     study = write_study(folder / "config/studies", AWKWARD, **TINY | files | keys)
     (folder / "config/config.yaml").write_text(f'studies: ["{AWKWARD}"]', encoding="utf-8")
     return study
@@ -56,7 +56,9 @@ def folder(built, tmp_path):
 
 
 def test_a_second_run_does_nothing_and_a_name_is_never_run(built):
-    assert "Nothing to be done" in snakemake(built).text
+    said = snakemake(built).text
+    assert "Nothing to be done" in said
+    assert f"results/{AWKWARD}/v1" in said
     assert not list(built.rglob("x"))
 
 
@@ -150,3 +152,13 @@ def test_init_keeps_what_the_user_has_changed(folder):
     said = subprocess.check_output([BIN / "lifetab", "init", folder], text=True)
     assert "Kept your" in said
     assert (folder / "config/config.yaml").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("words", "cure"),
+    [("--config studies=a, b", "without spaces"), ("--configfile none.yaml", "no such config")],
+)
+def test_run_answers_a_slip_that_snakemake_would_give_a_traceback_for(words, cure, tmp_path):
+    script = shutil.copy(HOME / "run", tmp_path)
+    done = subprocess.run([script, *words.split()], capture_output=True, text=True)
+    assert (done.returncode, cure in done.stderr) == (2, True)

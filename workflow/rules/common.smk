@@ -1,3 +1,4 @@
+from lifetab.pipeline.build.config import is_literal
 from lifetab.pipeline.build.resources import memory_mb, minutes
 
 WORK = f"{plan.config.data.results}/{{study}}/work/"
@@ -27,7 +28,7 @@ def inputs_of(rule):
     def inputs(wildcards):
         job = job_of(rule)(wildcards)
         earlier = [*(one.path for one in job.inputs), *job.builds_on]
-        raw = [str(file.path) for file in job.raw if "{" not in str(file.path)]
+        raw = [str(file.path) for file in job.raw if is_literal(file.path)]
         return [*map(str, earlier), *map(ancient, raw)]
 
     return inputs

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from lifetab.cli import check, diff, init, read, rebuild, reproduce, value, verify
-from lifetab.errors import InputError
+from lifetab.errors import InputError, in_plain_words
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(init.init)
@@ -29,5 +29,5 @@ def main() -> None:
     try:
         app()
     except (InputError, OSError) as error:
-        print(error, file=sys.stderr)
+        print(in_plain_words(error), file=sys.stderr)
         sys.exit(2)

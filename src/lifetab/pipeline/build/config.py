@@ -1,5 +1,6 @@
 """The workflow's config: which studies to build, from which data, and where to."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,7 +26,7 @@ class Config:
         if unknown := sorted(map(str, given.keys() - KEYS)):
             raise InputError(
                 f"the config has an unknown key `{unknown[0]}`. Its keys are {', '.join(KEYS)}; "
-                "a study's settings go in the study's own file."
+                "a study's settings go in the study's own file, which `studies` names."
             )
         listed = given.get("studies") or []
         entries = listed if isinstance(listed, list | tuple) else str(listed).split(",")
@@ -43,9 +44,18 @@ class Config:
             for key, default in (("data_dir", "data"), ("results_dir", "results"))
         )
         for path in (results, *map(Path, studies)):
-            if set(str(path)) & set("{}\n") or path.name in (".", ".."):
-                raise InputError(f"{path}: Snakemake cannot take braces or line breaks. Rename it.")
+            if not is_literal(path) or path.name in (".", ".."):
+                raise InputError(
+                    f"{path}: Snakemake cannot take braces, a <word> or line breaks. Rename it."
+                )
+        if results.is_file():
+            raise InputError(f"{results}: a file, not a folder. Change `results_dir`.")
         return cls(DataFolder(data, results), studies)
+
+
+def is_literal(path: Path) -> bool:
+    """Whether Snakemake sees no wildcard and no path variable in it."""
+    return not re.search(r"[{}\n]|<[a-z][a-z0-9_]*>", str(path))
 
 
 def study_file(entry: str) -> Path:

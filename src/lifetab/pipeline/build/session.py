@@ -1,5 +1,6 @@
 """What the Snakefile does before and after the jobs."""
 
+import csv
 import fcntl
 import os
 import sys
@@ -8,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from lifetab.errors import InputError
+from lifetab.errors import InputError, in_plain_words
 from lifetab.pipeline.build.config import Config
 from lifetab.pipeline.build.logs import ERROR, logged_error
 from lifetab.pipeline.build.plan import Plan
@@ -23,12 +24,15 @@ def start(given: Mapping[str, Any], *, leads: bool) -> Plan:
             _wait_for_other_builds(config.data.results)
         plan = Plan(config)
     except (InputError, OSError) as error:
-        _say(f"{ERROR}{error}")
+        _say(f"{ERROR}{in_plain_words(error)}")
         raise SystemExit(2) from None
     for name, message in plan.refused.items() if leads else ():
         _say(f"{name}: {ERROR}{message}")
     if not plan.releases and not plan.waiting:
         raise SystemExit(2)
+    built = all(release.path.exists() for release in plan.releases.values())
+    if leads and built and not plan.waiting and not plan.refused:
+        finish(plan)  # Snakemake calls no handler when it has nothing to do.
     return plan
 
 
@@ -36,7 +40,8 @@ def finish(plan: Plan) -> None:
     """Each study's release or error, last on the screen, where nothing can bury it."""
     for name in (*plan.releases, *plan.waiting, *plan.refused):
         if (release := plan.releases.get(name)) and release.path.exists():
-            _say(f"{name}: {newest_release(release.folder)}")
+            newest = newest_release(release.folder)
+            _say(f"{name}: {newest}{_warnings_in(newest) if newest else ''}")
         else:
             for message in errors_of(plan, name):
                 _say(f"{name}: {ERROR}{message}")
@@ -52,6 +57,13 @@ def errors_of(plan: Plan, name: str) -> list[str]:
         jobs = plan.releases[name].lineage()
         errors = [logged_error(job) for job in jobs if not job.path.exists()]
     return list(dict.fromkeys(filter(None, errors)))
+
+
+def _warnings_in(release: Path) -> str:
+    with suppress(OSError, ValueError), (release / "warnings.csv").open(encoding="utf-8") as file:
+        if count := len(list(csv.DictReader(file))):
+            return f" ({count} warning{'s' * (count > 1)}: see its report.html)"
+    return ""
 
 
 def _wait_for_other_builds(results: Path) -> None:
