@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.signal import lfilter
 
 from lifetab.counts import Counts
 from lifetab.findings import Findings
 from lifetab.models.fit import Panel
 from lifetab.pipeline.fit import fit_study
+from lifetab.projection.autoregression import BY_SERIES, fit_autoregressions
+from lifetab.projection.forecast import Streams
 from lifetab.projection.resampling import RESAMPLERS
+from lifetab.projection.shocks import apparent_shocks
 from tests.hmd import crude_study, hmd_counts, hmd_series
 from tests.simulated import lee_carter_counts
 
@@ -134,3 +138,49 @@ def test_a_setting_that_the_default_model_ignores_is_pointed_out():
     found = Findings()
     fit(lee_carter_counts(1, ages=20)[0], found, projection={"index": "arima"})
     assert "does not use `projection.index`" in found.tables["warnings"][0]["message"]
+
+
+@pytest.mark.parametrize("estimator", ["poisson", "svd", "wls"])
+def test_the_refits_of_a_small_population_keep_the_pace_and_level_of_its_fit(shared, estimator):
+    iceland, years = (
+        hmd_counts(shared, "ISL", "female", (1990, 2018), (0, 90)),
+        np.arange(2019, 2049),
+    )
+    model = LEE_CARTER | {"fit": estimator}
+    forecast = fit(iceland, model=model, graduation={"method": "whittaker"}).forecast
+    paths = forecast.paths(years, 40, Streams(1, "p", "female"), ("fit",))
+    lower, upper = np.quantile(paths.log_rates, [0.1, 0.9], axis=0)
+    assert ((lower < forecast.central(years)) & (forecast.central(years) < upper)).all()
+    # Whatever the sum of a refit's b, its k goes on at the pace of its own past.
+    kt, own = paths.parameters["kt"][:, 0], forecast.parameters(years)["kt"].values[0]
+    past = np.polyfit(own[:29], kt[:, :29].T, 1)[0]
+    assert_allclose(kt[:, -1] - kt[:, 28], past * (own[-1] - own[28]))
+
+
+def test_an_age_without_deaths_jumps_off_from_its_fitted_rate():
+    counts, _ = lee_carter_counts(1, ages=20)
+    counts.deaths[-1, 2] = 0
+    forecast = fit(counts, model=LEE_CARTER, projection={"jump_off": "observed"}).forecast
+    assert forecast.jump_off[0, 2] == forecast.fitted[0, -1, 2]
+    assert_allclose(np.exp(forecast.jump_off[0, 3:]), counts.rates[-1, 3:])
+
+
+def test_graduated_rates_can_be_redrawn_with_a_year_without_infant_deaths():
+    counts, _ = lee_carter_counts(1, years=20, people=1000)
+    counts.deaths[3, 0] = 0
+    model, graduation = LEE_CARTER | {"fit_to": "graduated"}, {"method": "whittaker"}
+    fitted = fit(counts, model=model, graduation=graduation, bootstrap={"method": "poisson"})
+    assert np.isfinite(fitted.simulate(np.array([2020]), 8, 1).log_rates).all()
+
+
+def test_every_fifth_year_shows_the_yearly_persistence_of_an_index():
+    shocks, years = np.random.default_rng(1).normal(size=3000), np.arange(0, 3000, 5)
+    index = lfilter([1], [1, -0.9], shocks)[None, years]
+    process = fit_autoregressions(index, years, BY_SERIES)
+    assert process.coefficients[0] == pytest.approx([0.9, 0, 0], abs=0.02)
+    assert process.variance == pytest.approx([1], rel=0.15)
+
+
+def test_every_fifth_year_of_spain_is_no_shock(shared):
+    spain = hmd_counts(shared, "ESP", "female", (1960, 2015), (0, 99))
+    assert not len(apparent_shocks(spain.select(years=slice(None, None, 5))))

@@ -58,6 +58,12 @@ class Fit(Protocol):
     def log_rates(self, indices: Array) -> Array:
         """ln m, shaped (..., series, year, age), for these or for future indices."""
 
+    def units(self, first: Self) -> Array:
+        """For a refit, what one unit of each of the `first` fit's indices is in its own.
+
+        Shaped (..., index, 1).
+        """
+
     def by_age(self) -> dict[str, Array]:
         """The parameters that vary with age, each shaped (..., series, age)."""
 

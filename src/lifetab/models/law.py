@@ -33,6 +33,9 @@ class YearlyLaws:
         theta = indices.mT.clip(self.law.lower, self.law.upper)
         return self.law.log_rates(theta, self.ages.mid)[..., None, :, :]
 
+    def units(self, first: "YearlyLaws") -> Array:
+        return np.ones((len(self.trends), 1))
+
     def by_age(self) -> dict[str, Array]:
         return {}
 

@@ -47,6 +47,14 @@ class LinearFit:
         # q = m / (1 + m/2), so 1/m = exp(-logit q) + 1/2.
         return -np.log(np.exp(-total) + 0.5) if self.logit else total
 
+    def units(self, first: Self) -> Array:
+        """Noise at the ages with few deaths moves the sum of b, and so the scale of k."""
+        kt = first.indices[0] - first.indices[0].mean()
+        units = np.ones((*self.indices.shape[:-1], 1))
+        if kt.any():
+            units[..., 0, 0] = self.indices[..., 0, :] @ kt / (kt @ kt)
+        return units
+
     def by_age(self) -> dict[str, Array]:
         loadings = {_numbered("bx", i): self.bx[..., i, :] for i in range(len(self.trends))}
         return {"ax": self.ax, **loadings} | (

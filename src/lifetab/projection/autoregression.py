@@ -1,6 +1,7 @@
 """A stationary AR(p) around zero for each of many indices, with p by BIC."""
 
 from dataclasses import dataclass, replace
+from statistics import median_low
 from typing import Self
 
 import numpy as np
@@ -44,7 +45,7 @@ class Autoregressions:
 
     def reestimated(self, shocks: Array) -> Self:
         history = self._run(self.start, shocks)[..., self.years - self.years[0]]
-        partial, errors = _burg(on_every_year(history, self.years), self.bounds.persistence)
+        partial, errors = _identify(history, self.years, self.bounds.persistence)
         coefficients, variance, _ = _at_orders(partial, errors, self.orders)
         return replace(self, coefficients=coefficients, variance=variance)
 
@@ -59,15 +60,35 @@ class Autoregressions:
 def fit_autoregressions(
     indices: Array, years: IntArray, bounds: Bounds = BY_AGE
 ) -> Autoregressions:
-    partial, errors = _burg(on_every_year(indices, years), bounds.persistence)
+    partial, errors = _identify(indices, years, bounds.persistence)
     count, lags = len(years), np.arange(MAX_ORDER + 1)
-    log_variance = np.cumsum(np.log1p(-(np.insert(partial, 0, 0, axis=-1) ** 2)), axis=-1)
+    seen = np.insert(partial ** _usual_step(years), 0, 0, axis=-1)
+    log_variance = np.cumsum(np.log1p(-(seen**2)), axis=-1)
     bic = np.where(5 * lags <= count, count * log_variance + lags * np.log(count), np.inf)
     orders = bic[:, : bounds.order + 1].argmin(axis=-1)
     coefficients, variance, residuals = _at_orders(partial, errors, orders)
     start = np.repeat(indices[:, :1], MAX_ORDER, axis=-1)
     residuals = residuals[:, years - years[0]]
     return Autoregressions(years, bounds, start, orders, coefficients, variance, residuals)
+
+
+def _usual_step(years: IntArray) -> int:
+    return median_low(np.diff(years).tolist())
+
+
+def _identify(history: Array, years: IntArray, persistence: float) -> tuple[Array, Array]:
+    """As `_burg`. Years that are mostly several apart, as periods are, show a yearly AR(1) only."""
+    values, step = on_every_year(history, years), _usual_step(years)
+    if step == 1:
+        return _burg(values, persistence)
+    later, earlier = values[..., step:], values[..., :-step]
+    kept = 2 * np.nansum(later * earlier, -1) / (np.nansum(later**2 + earlier**2, -1) + 1e-300)
+    kept = kept.clip(0, persistence**step)[..., None]
+    yearly = kept ** (1 / step)
+    errors = np.full((*values.shape[:-1], MAX_ORDER + 1, values.shape[-1]), np.nan)
+    errors[..., 0, :] = values
+    errors[..., 1, step:] = (later - kept * earlier) * np.sqrt((1 - yearly**2) / (1 - kept**2))
+    return yearly * (np.arange(MAX_ORDER) == 0), errors
 
 
 def _burg(values: Array, persistence: float) -> tuple[Array, Array]:

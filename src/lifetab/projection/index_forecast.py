@@ -16,6 +16,8 @@ from lifetab.projection.process import Process
 from lifetab.projection.resampling import RESAMPLERS, Resampler, poisson_deaths
 
 MAX_REDRAWS = 20
+LOG_RATES = (-30.0, 5.0)
+"""Beyond these none or all die, and a runaway path would only overflow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +46,12 @@ class IndexForecast:
         return (self.fitted[:, -1:] + self._shift(self.fit))[:, 0]
 
     def central(self, years: IntArray) -> Array:
-        return self.fit.log_rates(self._central_indices(years)) + self._shift(self.fit)
+        fit = self.fit
+        return _bounded(fit.log_rates(self._central_indices(fit, years)) + self._shift(fit))
 
     def parameters(self, years: IntArray) -> dict[str, Parameter]:
-        fit, values = self.fit, self._named(self.fit, self.processes, self._central_indices(years))
+        fit = self.fit
+        values = self._named(fit, self.processes, self._central_indices(fit, years))
         index = dict.fromkeys(fit.by_age(), self.panel.ages.start)
         index |= dict.fromkeys(fit.by_year(fit.indices), np.append(self.panel.years, years))
         return {name: Parameter(index.get(name), value) for name, value in values.items()}
@@ -55,10 +59,13 @@ class IndexForecast:
     def paths(
         self, years: IntArray, count: int, streams: Streams, sources: tuple[str, ...] = SOURCES
     ) -> Paths:
-        fit, processes, failed, noise = self.fit, self.processes, 0, None
+        fit, processes, failed, shift = self.fit, self.processes, 0, self._shift(self.fit)
         if "fit" in sources and self.resampler.deaths:
             fit, failed = self._refits(count, streams.own("deaths"))
-            noise = (count, streams.own("jump-off"))
+            shift = self._shift(fit, (count, streams.own("jump-off")))
+            # Redrawn deaths have more zeros than the data, which biases a fit on logarithms.
+            refitted = fit.log_rates(self._central_indices(fit, years)) + shift
+            shift = shift + self.central(years) - np.median(refitted, axis=0)
         residuals = np.concatenate([process.residuals for process in processes])
         if "parameters" in sources:
             span = int(np.ptp(self.panel.years)) + 1
@@ -67,12 +74,12 @@ class IndexForecast:
                 p.reestimated(s) for p, s in zip(processes, self._split(shocks), strict=True)
             ]
         shocks = self.resampler.shocks(residuals, count, len(years), streams.shared("future"))
-        future = self._forecast(processes, fit.indices, shocks * ("future" in sources))
+        future = self._forecast(processes, fit, shocks * ("future" in sources))
         parameters = {
             name: np.broadcast_to(values, (count, *values.shape[-2:]))
             for name, values in self._named(fit, processes, future).items()
         }
-        return Paths(fit.log_rates(future) + self._shift(fit, noise), parameters, failed)
+        return Paths(_bounded(fit.log_rates(future) + shift), parameters, failed)
 
     def _refits(self, count: int, random: Generator) -> tuple[Fit, int]:
         """Fits to redrawn deaths. A draw whose fit fails is counted, and drawn again."""
@@ -96,8 +103,9 @@ class IndexForecast:
         deaths = self.resampler.deaths(self.panel, fitted, count, random)
         if self.regraduation is None:
             return deaths
-        noise = (deaths / self.panel.deaths - 1) @ self.regraduation
-        return self.panel.deaths * np.exp(noise.clip(-2, 2))
+        graduated = self.panel.deaths
+        noise = (deaths - graduated) / np.where(graduated > 0, graduated, 1) @ self.regraduation
+        return graduated * np.exp(noise.clip(-2, 2))
 
     def _smoothed(self, fit: Fit) -> Fit:
         return self.smoother(fit) if self.smoother else fit
@@ -115,13 +123,14 @@ class IndexForecast:
         ends = np.cumsum([len(process.residuals) for process in self.processes])
         return np.split(by_index, ends[:-1], axis=-2)
 
-    def _forecast(self, processes: list[Process], history: Array, shocks: Array) -> Array:
-        parts = zip(processes, self._split(history), self._split(shocks), strict=True)
-        return np.concatenate([process.forecast(*rest) for process, *rest in parts], axis=-2)
+    def _forecast(self, processes: list[Process], fit: Fit, shocks: Array) -> Array:
+        """The time series are in the units of the first fit, which a refit need not share."""
+        units = fit.units(self.fit)
+        parts = zip(processes, self._split(fit.indices / units), self._split(shocks), strict=True)
+        return units * np.concatenate([one.forecast(*rest) for one, *rest in parts], axis=-2)
 
-    def _central_indices(self, years: IntArray) -> Array:
-        history = self.fit.indices
-        return self._forecast(self.processes, history, np.zeros((len(history), len(years))))
+    def _central_indices(self, fit: Fit, years: IntArray) -> Array:
+        return self._forecast(self.processes, fit, np.zeros((*fit.indices.shape[:-1], len(years))))
 
     def _named(self, fit: Fit, processes: list[Process], future: Array) -> dict[str, Array]:
         history = np.broadcast_to(fit.indices, (*future.shape[:-1], len(self.panel.years)))
@@ -131,6 +140,10 @@ class IndexForecast:
                 by_series = np.asarray(value)[..., None, None] * np.ones((len(self.panel.sexes), 1))
                 named[labelled(name, trend)] = by_series
         return named
+
+
+def _bounded(log_rates: Array) -> Array:
+    return log_rates.clip(*LOG_RATES, out=log_rates)
 
 
 def labelled(name: str, index: str) -> str:

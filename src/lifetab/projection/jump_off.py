@@ -8,7 +8,6 @@ import numpy as np
 from lifetab.arrays import Array
 from lifetab.models.fit import Panel
 from lifetab.models.smoothing import smoothing_matrix
-from lifetab.models.sparse import filled_log_rates
 
 YEARS_POOLED = {"observed": 1, "smoothed": 3}
 
@@ -33,7 +32,10 @@ class JumpOff:
         """What to add to ln m, shaped (..., series, 1, age), given the recent years' deaths."""
         fitted = fitted[..., -len(self.recent.years) :, :]
         if self.smoothing is None:
-            return filled_log_rates(deaths, self.recent.exposure) - fitted
+            # An age without deaths keeps its fitted rate: those of its neighbours are far too high.
+            expected = self.recent.exposure * np.exp(fitted)
+            seen = (deaths > 0) & (expected > 0)
+            return np.log(np.where(seen, deaths, 1) / np.where(seen, expected, 1))
         excess, _ = _excess(self.recent, deaths, fitted)
         return np.log1p((excess[..., None, :] @ self.smoothing).clip(-0.9))
 

@@ -15,10 +15,12 @@ def apparent_shocks(counts: Counts) -> IntArray:
     rates = np.where(counts.exposure > 0, counts.rates, 0)
     level = np.log((rates @ counts.exposure.mean(axis=0)).clip(1e-12))
     years = counts.years
-    for first in range(max(len(years) - RECENT_YEARS, 4), len(years)):
-        changes = (np.diff(level[:first]) / np.diff(years[:first]))[-20:]
-        drift = np.median(changes)
-        noise = max(1.483 * np.median(np.abs(changes - drift)), counts.deaths[first].sum() ** -0.5)
+    for first in range(max(np.sum(years <= years[-1] - RECENT_YEARS), 4), len(years)):
+        changes, steps = np.diff(level[:first])[-20:], np.diff(years[:first])[-20:]
+        drift = np.median(changes / steps)
+        yearly = 1.483 * np.median(np.abs(changes - drift * steps) / np.sqrt(steps))
+        elapsed = years[first] - years[first - 1]
+        noise = max(yearly * np.sqrt(elapsed), counts.deaths[first].sum() ** -0.5)
         excess = level[first:] - level[first - 1] - drift * (years[first:] - years[first - 1])
         high = excess > max(LEAST_RISE, DEVIATIONS * noise)
         if high[0]:
