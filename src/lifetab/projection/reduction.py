@@ -23,8 +23,11 @@ class Scale:
     lower: Array
     upper: Array
 
-    def at(self, years: Array | IntArray, ages: Ages) -> Array:
-        """The three, stacked. Straight between the scale's years; its last age covers all above."""
+    def at(self, years: Array | IntArray, ages: Ages, last_rate: float) -> Array:
+        """The three, stacked. Straight between the scale's years; its last age covers all above.
+
+        An open group is read at its mean age at death, as it improves less than its first age.
+        """
         if years.min() < self.years[0] or years.max() > self.years[-1]:
             raise InputError(
                 f"the scale covers {self.years[0]}-{self.years[-1]}, and the study needs "
@@ -37,7 +40,8 @@ class Scale:
                 "Start `ages` later, or use another scale."
             )
         weights = np.stack([np.interp(years, self.years, unit) for unit in np.eye(len(self.years))])
-        group = np.searchsorted(self.ages.start, ages.mid, side="right") - 1
+        age = np.where(ages.closed, ages.mid, ages.start + 1 / last_rate)
+        group = np.searchsorted(self.ages.start, age, side="right") - 1
         return weights.T @ np.stack([self.central, self.lower, self.upper])[..., group]
 
 
@@ -63,8 +67,12 @@ class ReducedTable:
     def parameters(self, years: IntArray) -> dict[str, Parameter]:
         return {"base_year": Parameter(None, np.array([[self.base_year]]))}
 
+    def from_base_year(self, years: IntArray) -> Array:
+        """The scale on the table's ages: in the base year, and then in `years`."""
+        return self.scale.at(np.append(self.base_year, years), self.ages, np.exp(self.base[-1]))
+
     def central(self, years: IntArray) -> Array:
-        factors = self.scale.at(np.append(self.base_year, years), self.ages)[0]
+        factors = self.from_base_year(years)[0]
         return (self.base + factors[1:] - factors[0])[None]
 
     def paths(
@@ -74,7 +82,9 @@ class ReducedTable:
 
         Each rate then has the interval of the scale, and sums of rates one that errs wide.
         """
-        central, lower, upper = self.scale.at(years, self.ages)
+        central, lower, upper = self.from_base_year(years)
         z = streams.shared("scale").standard_normal((count, 1, 1, 1)) * ("future" in sources)
         spread = np.where(z > 0, upper - central, central - lower).clip(0) / Z_95
+        # What the scale could not know of the base year, the base table has observed.
+        spread = np.sqrt((spread[..., 1:, :] ** 2 - spread[..., :1, :] ** 2).clip(0))
         return Paths(self.central(years) + z * spread)

@@ -40,11 +40,11 @@ def borrow_trend(
             years, table = period.counts[sex].years, period.tables[sex]
             row = np.flatnonzero(~np.isin(years, study.shock_years or [])).max(initial=0)
             base_year = settings.base_year or _own_year(earlier, population, years[row])
+            base = np.log(table.mx[row].clip(1e-300))
             with located(str(path)):
                 scale = _scale(rows, settings.population, population, sex)
-                scale.at(np.array([base_year, years[row]]), table.ages)
-            base = np.log(table.mx[row].clip(1e-300))
-            forecast = ReducedTable(table.ages, base, base_year, int(years[row]), scale)
+                forecast = ReducedTable(table.ages, base, base_year, int(years[row]), scale)
+                forecast.from_base_year(years[[row]])  # Refuses a scale that is too short.
             fits.append(
                 Fitted([(population, sex)], table.ages, years[[row]], forecast, closed=True)
             )
