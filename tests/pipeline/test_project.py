@@ -175,7 +175,8 @@ def test_a_borrowed_trend_multiplies_the_base_table_by_the_scale(tmp_path):
 
 
 def test_a_reference_in_age_groups_is_compared_group_by_group(tmp_path):
-    (tmp_path / "reference.csv").write_text("age,qx\n60-64,0.05\n65-69,0.1\n70-74,0.2\n")
+    # Crude rates may end in a zero, which is left out.
+    (tmp_path / "reference.csv").write_text("age,qx\n60-64,0.05\n65-69,0.1\n70-74,0.2\n75-79,0\n")
     release = released(
         tmp_path, tmp_path, **SMALL, reference={"path": "reference.csv", "sex": "male"}
     )

@@ -42,8 +42,11 @@ def _compare(
     table: pd.DataFrame, reference: Counts, sex: str, study: Study, findings: Findings
 ) -> None:
     row = int(np.abs(reference.years - table["year"].iloc[0]).argmin())
-    known = np.isfinite(reference.rates[row])
-    kept = np.logical_or.accumulate(known) & np.logical_or.accumulate(known[::-1])[::-1]
+    # Crude rates may end in zeros, and the last age of a table needs a rate above that.
+    known, dying = np.isfinite(reference.rates[row]), reference.rates[row] > 0
+    kept = np.logical_or.accumulate(known) & np.logical_or.accumulate(dying[::-1])[::-1]
+    if not kept.any():
+        raise InputError("it has no rate above zero. Check the file.")
     ages = reference.ages[kept]
     other = life_table(
         reference.rates[row, kept], ages, sex, convention=study.life_table.convention
