@@ -27,6 +27,7 @@ from lifetab.study.study import Study
 
 TRIAL_YEARS = 5
 LEAST_EXPLAINED = 0.5
+ADULT = 15
 
 
 def index_forecast(
@@ -158,7 +159,10 @@ def _report(
     pearson, deviance = residuals(crude, fitted)
     explained = variance_explained(panel, fitted)
     estimator = "svd" if settings.method in ("factor", "li_lee") else getattr(settings, "fit", "")
+    law, youngest = getattr(settings, "law", None), crude.ages.start[0]
     for i, findings in enumerate(about):
+        if law not in (None, "heligman_pollard") and youngest < ADULT:
+            findings.warn(notice("law_for_adults", law=law, age=youngest))
         findings.measure("deviance", np.nansum(deviance[i] ** 2))
         findings.measure("dispersion", scatter)
         findings.measure("variance_explained", explained[i])

@@ -98,6 +98,38 @@ TEXTS = {
         "La proyección más que duplica las tasas de las edades {ages} hacia {year}, porque "
         "subieron en los datos. Revise que el aumento sea real y pueda durar.",
     ),
+    "paths_run_away": (
+        "By {year} the lower limit of life expectancy is {years:.0f} years below the last "
+        "observed, because rates rise without bound on some paths. Do not rely on these limits: "
+        "give more years, narrow `ages`, or choose another model.",
+        "Hacia {year} el límite inferior de la esperanza de vida queda {years:.0f} años bajo la "
+        "última observada, porque las tasas suben sin freno en algunas trayectorias. No confíe en "
+        "estos límites: dé más años, acote `ages` o elija otro modelo.",
+    ),
+    "step_at_jump_off": (
+        "The projection starts from a life expectancy of {start:.1f} in {year}, where that year's "
+        "table has {observed:.1f}, so the projected tables begin with a step. "
+        "`jump_off: observed` starts from that year's rates.",
+        "La proyección parte de una esperanza de vida de {start:.1f} en {year}, cuando la tabla de "
+        "ese año da {observed:.1f}, por lo que las tablas proyectadas empiezan con un salto. "
+        "`jump_off: observed` parte de las tasas de ese año.",
+    ),
+    "oldest_ages_fall_fast": (
+        "The model ends at age {last}, and older ages follow its pace, which more than halves the "
+        "rate at {age} by {year}. The oldest usually improve more slowly, so life expectancy "
+        "errs high. Give older ages, or use the closure `denuit_goderniaux`.",
+        "El modelo termina a la edad {last} y las edades mayores siguen su ritmo, que reduce a "
+        "menos de la mitad la tasa a los {age} hacia {year}. Los más ancianos suelen mejorar más "
+        "despacio, por lo que la esperanza de vida peca por exceso. Dé edades mayores, o use el "
+        "cierre `denuit_goderniaux`.",
+    ),
+    "law_for_adults": (
+        "The law `{law}` describes adults only, and was fitted from age {age}, so its rates for "
+        "children and the young are far off. Start `ages` at 30, or use `heligman_pollard`.",
+        "La ley `{law}` solo describe a los adultos y se ajustó desde la edad {age}, por lo que "
+        "sus tasas de niños y jóvenes distan mucho de las reales. Inicie `ages` en 30, o use "
+        "`heligman_pollard`.",
+    ),
 }
 
 

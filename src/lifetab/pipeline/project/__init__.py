@@ -9,12 +9,13 @@ from lifetab.findings import Findings
 from lifetab.pipeline.fit import Fitted
 from lifetab.pipeline.fit.fitted import Series
 from lifetab.pipeline.period import Closing, Period
-from lifetab.pipeline.project import expectancy, values
+from lifetab.pipeline.project import doubts, expectancy, values
 from lifetab.pipeline.project.cohorts import add_cohort_tables, last_year_of_cohorts
 from lifetab.pipeline.project.futures import Future, Projector
 from lifetab.pipeline.project.improvement import add_improvement
 from lifetab.pipeline.project.surface import Rates, Surface
 from lifetab.pipeline.rows import add_life_table
+from lifetab.study.forecast import IndexModel
 from lifetab.study.study import Study
 
 logger = logging.getLogger(__name__)
@@ -40,10 +41,15 @@ def project(
     for population, period in periods.items():
         own = {sex: future for (name, sex), future in futures.items() if name == population}
         surfaces = _surfaces(period, own, study)
+        modelled = next(fit.ages for fit in fits if population in dict(fit.series))
         for sex in study.sexes:
             logger.info("%s, %s: tables to %d", population, sex, to)
             about = findings.about(population=population, sex=sex, stage="projection")
             _add_tables(surfaces[sex], own[sex], to, study, about)
+            doubts.warn_of_rises(surfaces[sex], own[sex], to, about)
+            doubts.warn_of_oldest_ages(surfaces[sex], own[sex], modelled, to, about)
+            if isinstance(study.model, IndexModel):
+                doubts.warn_of_step(surfaces[sex], own[sex], period, about)
             if values.is_valued(population, study):
                 with located(population):
                     values.add_cohort_values(period, surfaces[sex], study, to, about)
