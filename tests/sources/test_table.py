@@ -39,6 +39,8 @@ def by_years(sex):
     return [[age, deaths(sex, 2019, age), deaths(sex, 2020, age)] for age in AGES]
 
 
+YEARS = [2019, 2020] * 2
+BOTH = [[a, *(deaths(s, y, a) for s in SEXES for y in (2019, 2020))] for a in AGES]
 LAYOUTS = {
     "sexes across": lambda: text(
         [["year", "age", "M", "H"]]
@@ -63,6 +65,16 @@ LAYOUTS = {
             for y in (2019, 2020)
         }
     ),
+    "a name for each tier": lambda: text(
+        [["Defunciones"], ["Sexo", "Mujeres", "", "Hombres", ""], ["Edad", *YEARS], *BOTH]
+    ),
+    "a pivot table with the name of its rows apart": lambda: xlsx(
+        Defunciones=[["sexo", "Mujeres", None, "Hombres"], ["año", *YEARS], ["edad"], *BOTH]
+    ),
+    "a pivot table's sums": lambda: text(
+        [["Ejercicio", "Género", "Edad alcanzada", "Suma de defunciones"], *LONG[1:]]
+    ),
+    "an abbreviated number": lambda: text([[*LONG[0][:3], "No. de fallecidos"], *LONG[1:]]),
     "merged headings": lambda: xlsx(
         merge=["A1:A2", "B1:C1", "D1:E1"],
         Hoja1=[["Edad", 2019, None, 2020], [None, *SEXES, *SEXES]]

@@ -43,6 +43,9 @@ def find_layout(sheet: Sheet, own_names: set[str]) -> Layout | None:
     widest = sheet.widths[first:start].max()
     if start < len(sheet.cells) and all(map(_UNIT.fullmatch, _filled(sheet.cells[start]))):
         start += 1
+    elif len(top) > 1 and start < len(sheet.cells) and _names_rows(sheet.cells[start]):
+        top = np.vstack([top[:-1], [sheet.cells[start, 0], *top[-1, 1:]]], dtype=object)
+        start += 1
     end = _end_of_body(sheet.cells, start)
     if end == start:
         choose = " If the data are on another sheet, name it with `sheet`." if sheet.name else ""
@@ -65,6 +68,11 @@ def find_layout(sheet: Sheet, own_names: set[str]) -> Layout | None:
     layout.headings = [names for names, keep in zip(layout.headings, used, strict=True) if keep]
     _name_corner(layout)
     return layout
+
+
+def _names_rows(row: np.ndarray) -> bool:
+    """A pivot table may put its first column's name on a row of its own, under the tiers."""
+    return len(_filled(row)) == 1 and dimension(row[0]) is not None
 
 
 def _name_corner(layout: Layout) -> None:
@@ -122,10 +130,13 @@ def _heading_rows(cells: np.ndarray, own_names: set[str]) -> tuple[int, int] | N
 
 
 def _stack(upper: np.ndarray, lower: np.ndarray) -> bool:
-    """Whether two rows are tiers of one header: they share their first column's name."""
+    """Whether two rows are tiers of one header: they share their first column's name, or the upper
+    one names what it runs over, as in `sex, male, female`."""
     above, below = next(pair for pair in zip(upper, lower, strict=True) if pair != ("", ""))
     if "" not in (above, below):
-        return above == below and dimension(above) is not None
+        reads = {"sex": sex_word, "year": year_span}.get(dimension(above) or "")
+        across = reads and all(reads(label) or marker(label) for label in _filled(upper)[1:])
+        return bool(above == below or across) and dimension(below) is not None
     return dimension(above or below) is not None
 
 

@@ -12,11 +12,12 @@ UNNAMED = "value"
 
 _YEAR = "(year|ano|anio|ao|a o)"
 _DIMENSIONS = {
-    "year": rf"{_YEAR}s?|yr|period|periodo|calendar year|ocu|ocur|ocurrencia|occurrence"
+    "year": rf"{_YEAR}s?|yr|period|periodo|ejercicio|calendar year|ocu|ocur|ocurrencia|occurrence"
     rf"|{_YEAR} (de |of )?(ocur|ocurrencia|occurrence|death|defuncion|fallecimiento)",
     "registration_year": rf"reg|registro|registration( year)?"
     rf"|{_YEAR} (de |of )?(reg|regis|registro|registration|inscripcion)",
     "age": r"x|(ano )?(ages?|edad|edades)( x| (en |in )?(anos|years)| simples?| cumplida)?"
+    r"|edad alcanzada|attained age"
     r"|(age|edad) ?(group|grp|band|start|from|interval|inicial|quinquenal|desplegada|agrupada)s?"
     r"|(grupos?|rangos?)( quinquenal(es)?)?( de)? (edad|edades|etario)",
     "n": r"n|width|amplitud|age ?(span|int|width)",
@@ -93,7 +94,7 @@ def describe(heading: object) -> dict[str, str] | None:
     if fold(heading) in SEX_WORDS or marker(heading):
         return {"sex": marker(heading) or fold(heading)}
     name = fold(re.sub(r"(?<=\d)(?=[A-Za-z]$)|(?<=x)(?=[HMF]$)|^X(?=\d{4}$)", " ", spell(heading)))
-    name, said = without_scale(name), {}
+    name, said = without_scale(re.sub(r"^(suma|sum|no|nro) (de|of) ", "", name)), {}
     for moment, pattern in _MOMENTS.items():
         name, found = re.subn(rf"\b({pattern})\b", " ", name)
         if found:
