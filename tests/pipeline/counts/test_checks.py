@@ -61,3 +61,8 @@ def test_swapped_columns_are_named_as_such_even_where_nobody_died(build, table):
     small = scaled(table, "age < 30", 0)
     with pytest.raises(InputError, match="not swapped"):
         build(small.rename(columns={"deaths": "exposure", "exposure": "deaths"}))
+
+
+def test_a_small_schemes_exposure_in_months_shows_in_all_its_years_together(build, table):
+    pensioners = table[table["age"].between(60, 64)].assign(deaths=1, exposure=12 * 100)
+    assert "2000-2004" in build(pensioners).warnings["implausible_level"]

@@ -81,9 +81,15 @@ def report_pile(deaths: Grid, given: Input, last_closed: float, findings: Findin
 def report_levels(
     deaths: Array, exposure: Array, years: IntArray, ages: Ages, findings: Findings
 ) -> None:
-    least, most = old_age_rate(deaths.sum(axis=0), exposure.sum(axis=0), ages)
     low, high = PLAUSIBLE
-    warn(findings, "implausible_level", years[(most < low) | (least > high)], low=low, high=high)
+
+    def implausible(summed: tuple[int, ...]) -> Mask:
+        least, most = old_age_rate(deaths.sum(axis=summed), exposure.sum(axis=summed), ages)
+        return (most < low) | (least > high)
+
+    # A small population shows it only in all its years together.
+    odd = yearly if (yearly := implausible((0,))).any() else yearly | implausible((0, 1))
+    warn(findings, "implausible_level", years[odd], low=low, high=high)
     warn_cells(findings, "rates_fall_with_age", steep_falls(deaths, exposure, ages), years, ages)
     if len(deaths) == 2:
         (women, men), exposed = deaths.reshape(2, -1), exposure.reshape(2, -1)

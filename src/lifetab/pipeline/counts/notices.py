@@ -151,10 +151,11 @@ TEXTS = {
     ),
     "rates_fall_with_age": (
         "Death rates fall by more than two thirds on reaching ages {ages} ({years}). Check the "
-        "labels of the ages in both files; at the oldest ages, set `pool_from` below the fall.",
+        "counts just below, and the labels of the ages in both files; at the oldest ages, set "
+        "`pool_from` below the fall.",
         "Las tasas de mortalidad caen más de dos tercios al llegar a las edades {ages} ({years}). "
-        "Revise las etiquetas de edad de ambos archivos; en las edades mayores, fije `pool_from` "
-        "antes de la caída.",
+        "Revise los valores de la edad anterior y las etiquetas de edad de ambos archivos; en las "
+        "edades mayores, fije `pool_from` antes de la caída.",
     ),
     "stray_bounds": (
         "{file} is in five-year groups in {years}, but has nearly all the deaths of a group at "
