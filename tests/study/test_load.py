@@ -54,6 +54,7 @@ def test_norway_and_a_code_with_a_leading_zero_stay_text(tmp_path):
         ("valuation: {interest: 0,04}", "decimals with a point"),
         ("valuation: {interest: 0,25}", "decimals with a point"),
         ("valuation: {interest: 4%}", "such as 0.04"),
+        ("projection:", "line 3: `projection` has no value"),
         ("sexes: [male, male]", "`sexes` names one twice"),
         ("clusters: {groups: 2}", "`clusters` needs simulated paths"),
     ],

@@ -2,13 +2,20 @@
 
 import os
 import sys
+from typing import Annotated
 
 import typer
 
+from lifetab import __version__
 from lifetab.cli import check, diff, init, read, rebuild, reproduce, value, verify
 from lifetab.errors import InputError, in_plain_words
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 app.command()(init.init)
 app.command()(read.read)
 app.command()(verify.verify)
@@ -19,8 +26,18 @@ app.command()(rebuild.rebuild)
 app.command()(value.value)
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"lifetab {__version__}")
+        raise typer.Exit
+
+
 @app.callback()
-def _about() -> None:
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version)
+    ] = False,
+) -> None:
     """Reproducible life tables. Exit status: 0 good, 1 a check failed, 2 bad input or usage."""
 
 

@@ -105,8 +105,8 @@ class View:
         return self.tables[name]
 
     @cached_property
-    def populations(self) -> list[Self]:
-        def part(name: str) -> Self:
+    def populations(self) -> list["View"]:
+        def part(name: str) -> View:
             tables = {
                 table: rows.where(population=name) if "population" in rows.columns else rows
                 for table, rows in self.tables.items()

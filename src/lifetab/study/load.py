@@ -100,6 +100,11 @@ def _check_keys(root: yaml.Node | None, path: Path) -> None:
                         f"{path}, line {key.start_mark.line + 1}: `{key.value}` is given twice. "
                         "Keep one."
                     )
+                if node is root and value.value == "" and not value.style:
+                    raise InputError(
+                        f"{path}, line {key.start_mark.line + 1}: `{key.value}` has no value. Give "
+                        "it one, write {} for a section's defaults, or remove the line."
+                    )
                 seen.add(str(key.value))
                 pending.append(value)
 

@@ -50,10 +50,10 @@ def _dendrogram(view: View, sex: str, leaves: Rows, names: dict[str, str]) -> Pa
         True: Style(BLUE, width=2.2, label=say("clusters.within")),
         False: Style(GREY, DASHED, 1.2, label=say("clusters.between")),
     }
-    marks: list[Mark] = [
-        Segments(*np.transpose(ends), styles[within])
-        for within, ends in strokes.items()
-        if ends  # type: ignore[call-arg]
-    ]
+    marks: list[Mark] = []
+    for within, ends in strokes.items():
+        if ends:
+            x0, y0, x1, y1 = np.transpose(ends)
+            marks.append(Segments(x0, y0, x1, y1, styles[within]))
     y = Axis(say("word.population"), names=tuple(names[population[node]] for node in order))
     return Panel(view.sex(sex), Axis(say("clusters.distance"), reach=(0,)), y, marks)

@@ -92,7 +92,9 @@ def _tests(view: View, measures: Rows) -> Table:
         failed = say("graduation.failed", count=(found["value"] < 0.05).sum(), of=len(found))
         return Cell(last.text, failed * several, last.strong)
 
-    rows = [[say(f"test.{test}"), *(cell(own, test) for own in by_sex.values())] for test in TESTS]
+    rows: list[list[str | Cell]] = [
+        [say(f"test.{test}"), *(cell(own, test) for own in by_sex.values())] for test in TESTS
+    ]
     note = say("graduation.tests_note") + (" " + say("graduation.failed_note")) * several
     if view.study.age_groups == "split":
         note += " " + say("graduation.split_note")

@@ -69,7 +69,7 @@ def _by_decade(view: View, age: int) -> Table:
     say, future = view.say, view.projected.where(age=age)
     years = np.unique(future["year"])
     step = next((n for n in (1, 5, 10, 20) if len(years) <= n * (MOST_ROWS - 2)), 50)
-    rows = [
+    rows: list[list[str | Cell]] = [
         [f"{year:.0f}", *(expectancy_cell(say, future, year=year, sex=sex) for sex in view.sexes)]
         for year in years[(years % step == 0) | np.isin(years, years[[0, -1]])]
     ]
@@ -118,7 +118,7 @@ def _sources(view: View) -> Table:
         width = say("projection.width", width=say.number(own.one("width"), 2))
         return Cell(say.percent(own.one("share"), 1), width)
 
-    rows = [
+    rows: list[list[str | Cell]] = [
         [say.label("source", source), *(cell(own.where(sex=sex)) for sex in view.sexes)]
         for source, own in last.by("source").items()
     ]
