@@ -184,3 +184,10 @@ def test_every_fifth_year_shows_the_yearly_persistence_of_an_index():
 def test_every_fifth_year_of_spain_is_no_shock(shared):
     spain = hmd_counts(shared, "ESP", "female", (1960, 2015), (0, 99))
     assert not len(apparent_shocks(spain.select(years=slice(None, None, 5))))
+
+
+def test_a_model_of_a_finished_table_leaves_out_the_centenarians(shared):
+    chile = hmd_counts(shared, "CHL", "female", (2005, 2015))
+    table = {"deaths": None, "exposure": None, "rates": {"path": "unread.txt"}}
+    assert fit(chile, model=LEE_CARTER, **table).ages.start[-1] == 99
+    assert fit(chile, model=LEE_CARTER).ages.start[-1] > 100

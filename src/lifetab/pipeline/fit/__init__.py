@@ -21,6 +21,9 @@ __all__ = ["Fitted", "fit_study"]
 
 logger = logging.getLogger(__name__)
 
+CENTENARIANS = 100
+"""A finished table hides how few died at these ages, so their noise would pass for change."""
+
 FORECASTERS: dict[str, Callable[[Counts], Forecast]] = {
     "recommended": fit_recommended,
     "no_change": fit_no_change,
@@ -49,7 +52,10 @@ def fit_study(
         with located(label := label_of(series)):
             logger.info("Fitting %s to %s", model.method, label)
             about = [findings.about(population=p, sex=s, stage="model") for p, s in series]
-            own = model_counts([counts[p][s] for p, s in series], study.shock_years, about)
+            own = [counts[p][s] for p, s in series]
+            if study.rates:
+                own = [one.select(ages=one.ages.start < CENTENARIANS) for one in own]
+            own = model_counts(own, study.shock_years, about)
             forecast: Forecast
             if isinstance(model, IndexModel):
                 forecast = index_forecast(series, own, graduated, study, about)
