@@ -42,7 +42,6 @@ def test_every_key_of_a_study_belongs_to_a_rule():
         ({"closure": {"to": 105}}, FROM_FIT | {"graduate"}),
         ({"ages": [0, 90]}, FROM_FIT | {"graduate", "counts"}),
     ],
-    ids=str,
 )
 def test_a_setting_reruns_only_the_rules_from_its_own_on(change, rules, tmp_path):
     keys = SMALL | {"projection": {"to": 2030}}
