@@ -191,3 +191,10 @@ def test_a_model_of_a_finished_table_leaves_out_the_centenarians(shared):
     table = {"deaths": None, "exposure": None, "rates": {"path": "unread.txt"}}
     assert fit(chile, model=LEE_CARTER, **table).ages.start[-1] == 99
     assert fit(chile, model=LEE_CARTER).ages.start[-1] > 100
+
+
+def test_a_model_with_a_parameter_for_every_cell_reports_no_dispersion():
+    counts, found = lee_carter_counts(1, ages=10)[0], Findings()
+    for form in ("mf1", "mf1e"):
+        fit(counts, found, model={"method": "factor", "form": form})
+    assert [row["name"] for row in found.tables["diagnostics"]].count("dispersion") == 1

@@ -19,9 +19,11 @@ def residuals(panel: Panel, log_rates: Array) -> tuple[Array, Array]:
 
 
 def dispersion(panel: Panel, log_rates: Array, parameters: int) -> float:
-    """Pearson's chi-square over its degrees of freedom: 1 if the deaths are Poisson."""
+    """Pearson's chi-square over its degrees of freedom: 1 if the deaths are Poisson, and NaN
+    if the model has a parameter for every cell."""
     pearson, _ = residuals(panel, log_rates)
-    return float(np.nansum(pearson**2) / max(np.isfinite(pearson).sum() - parameters, 1))
+    freedom = np.isfinite(pearson).sum() - parameters
+    return float(np.nansum(pearson**2) / freedom) if freedom > 0 else np.nan
 
 
 def variance_explained(panel: Panel, log_rates: Array) -> Array:

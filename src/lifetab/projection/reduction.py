@@ -32,7 +32,7 @@ class Scale:
             raise InputError(
                 f"the scale covers {self.years[0]}-{self.years[-1]}, and the study needs "
                 f"{years.min():g}-{years.max():g}. Project the scale's own study further, or "
-                "shorten `projection.to` and `projection.cohorts`."
+                "shorten `projection.to` and `projection.cohorts`, or value only older ages."
             )
         if ages.start[0] < self.ages.start[0]:
             raise InputError(

@@ -137,7 +137,7 @@ def _bootstrap_method(study: Study, scatter: float, about: list[Findings]) -> st
     method = study.bootstrap.method
     if method in ("auto", "none"):
         # A finished table has no counts of deaths to draw.
-        return "residual" if scatter > OVERDISPERSED or study.rates else "poisson"
+        return "poisson" if scatter <= OVERDISPERSED and not study.rates else "residual"
     if method in ("poisson", "binomial"):
         if study.rates:
             raise InputError(
@@ -164,7 +164,8 @@ def _report(
         if law not in (None, "heligman_pollard") and youngest < ADULT:
             findings.warn(notice("law_for_adults", law=law, age=youngest))
         findings.measure("deviance", np.nansum(deviance[i] ** 2))
-        findings.measure("dispersion", scatter)
+        if np.isfinite(scatter):
+            findings.measure("dispersion", scatter)
         findings.measure("variance_explained", explained[i])
         if explained[i] < LEAST_EXPLAINED:
             findings.warn(notice("weak_common_trend"))

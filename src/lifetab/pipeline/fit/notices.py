@@ -13,9 +13,9 @@ TEXTS = {
         "`shock_years: []`.",
     ),
     "shock_years_left_out": (
-        "The shock years {years} have no weight in the model. The projection starts from {last}, "
+        "Shock years ({years}) have no weight in the model. The projection starts from {last}, "
         "and its intervals exclude such shocks.",
-        "Los años de choque {years} no pesan en el modelo. La proyección parte de {last}, y sus "
+        "Los años de choque ({years}) no pesan en el modelo. La proyección parte de {last}, y sus "
         "intervalos excluyen choques semejantes.",
     ),
     "years_not_shared": (
@@ -29,15 +29,15 @@ TEXTS = {
         "asigna las tasas de las edades vecinas.",
     ),
     "zeros_filled": (
-        "{cells} cells have no deaths or no data, and this model needs the logarithm of each "
+        "Some cells ({cells}) lack deaths or data, and this model needs the logarithm of each "
         "rate. They were given the mean of the adjacent ages, which raises the rates.",
-        "{cells} celdas no tienen defunciones o datos, y este modelo necesita el logaritmo de cada "
+        "Hay celdas ({cells}) sin defunciones o datos, y este modelo necesita el logaritmo de cada "
         "tasa. Se les asignó la media de las edades contiguas, lo que eleva las tasas.",
     ),
     "zeros_omitted": (
-        "Least squares leaves out the {cells} cells with no deaths, which raises the rates. "
+        "Least squares leaves out the cells with no deaths ({cells}), which raises the rates. "
         "`fit: poisson` uses every cell.",
-        "Los mínimos cuadrados omiten las {cells} celdas sin defunciones, lo que eleva las tasas. "
+        "Los mínimos cuadrados omiten las celdas sin defunciones ({cells}), y eso eleva las tasas. "
         "`fit: poisson` las usa todas.",
     ),
     "overdispersed": (
@@ -53,8 +53,8 @@ TEXTS = {
         "lo que sus intervalos pueden fallar. Considere `index: arima`, u otro `order`.",
     ),
     "failed_refits": (
-        "{failed} refits of the bootstrap did not converge, and their deaths were drawn again.",
-        "{failed} reajustes del bootstrap no convergieron, y se repitió su sorteo.",
+        "The bootstrap drew the deaths again for refits that did not converge: {failed}.",
+        "El bootstrap repitió el sorteo de los reajustes que no convergieron: {failed}.",
     ),
     "borrowed_trend": (
         "The trend is borrowed from {path}, from the base year {year:g}. The intervals carry its "
@@ -65,9 +65,9 @@ TEXTS = {
         "otro modo.",
     ),
     "base_has_shock_years": (
-        "The base table includes the shock years {years}, and the projection carries their "
+        "The base table includes shock years ({years}), and the projection carries their "
         "excess deaths into every future year.",
-        "La tabla base incluye los años de choque {years}, y la proyección arrastra su exceso de "
+        "La tabla base incluye años de choque ({years}), y la proyección arrastra su exceso de "
         "defunciones a todos los años futuros.",
     ),
     "cohorts_cross_gap": (

@@ -25,8 +25,8 @@ def model_counts(
     if len(normal) < FEWEST_YEARS:
         raise InputError(
             f"a model needs {FEWEST_YEARS} years or more, shock years apart, and has "
-            f"{len(normal)}. Give more years, or borrow another study's trend with "
-            "`model: {method: reduction_factors}`."
+            f"{len(normal)}. Give more years, without `pool_years`; or borrow another study's "
+            "trend with `model: {method: reduction_factors}`."
         )
     if any(not np.array_equal(counts.ages.start, series[0].ages.start) for counts in series):
         raise InputError("series that share a model need the same ages. Set `ages` or `pool_from`.")
