@@ -52,6 +52,10 @@ def parse(path):
     pyarrow.csv.read_csv(path, convert_options=pyarrow.csv.ConvertOptions(column_types=types))
 
 
+def parse_untold(path):
+    pyarrow.csv.read_csv(path)
+
+
 def count(path):
     study = Study(name="scheme", years=YEARS, records={"path": path.name, "age_basis": "nearest"})
     read_records(study, DataFolder(path.parent), Findings(), path.parent)
@@ -82,13 +86,17 @@ def main():
             with tempfile.TemporaryDirectory() as folder:
                 path, rows = Path(folder, "records.csv"), round(full * scale)
                 apart(write, path, layout, rows)
+                works = {"lifetab": count, "pyarrow, told the types": parse}
+                works |= {"pyarrow, by default": parse_untold} if layout == "table" else {}
                 runs = [
-                    [apart(work, path) for work in (parse, count)] for _ in range(given.repeats)
+                    [apart(work, path) for work in works.values()] for _ in range(given.repeats)
                 ]
                 print(f"{layout}: {rows:,} rows, {path.stat().st_size / 1e9:.2f} GB", flush=True)
-            floor, ours = np.min(runs, axis=0)
-            for name, figures in (("pyarrow", floor), ("lifetab", ours), ("ratio", ours / floor)):
-                print(f"  {name:8}", *(f"{figure:7.2f}" for figure in figures), flush=True)
+            best = np.min(runs, axis=0)
+            for name, figures in zip(works, best, strict=True):
+                ratio = f"lifetab takes {best[0, 0] / figures[0]:.2f} times as long"
+                cells = (f"{figure:7.2f}" for figure in figures)
+                print(f"  {name:24}", *cells, ratio * (name != "lifetab"), flush=True)
 
 
 if __name__ == "__main__":

@@ -39,6 +39,11 @@ def test_graduated_rates_join_the_closure_without_a_jump(shared, tmp_path):
     assert check_file(tables, ReadOptions()).faults == []
 
 
+def test_a_cell_without_exposure_is_not_also_said_to_have_zero_deaths(tmp_path):
+    codes = set(open_release(build_study("iess-2020", tmp_path)).warnings["code"])
+    assert codes & {"missing_cells", "absent_as_zero"} == {"missing_cells"}
+
+
 def test_each_group_of_the_records_is_a_population_unless_the_study_chooses(tmp_path):
     records = {"path": "builtin:pension-simulated/spells.csv.gz"}
     keys = {"years": [2012, 2020], "pool_years": True, "closure": {"method": "none"}}

@@ -55,7 +55,8 @@ def experience(
 
     A person's rows may lie anywhere in any of the parts.
     """
-    held = [binned(part) for part in parts]
+    with ThreadPoolExecutor(THREADS) as pool:
+        held = list(pool.map(binned, parts))
     first, last = years or _years_covered([part for part, _ in held], until)
     if last - first >= MAX_YEARS:
         raise InputError(

@@ -30,12 +30,19 @@ FEW_DEATHS = 100
 
 
 def tabulated(
-    given: Input, sexes: list[str], years: IntArray, ages: Ages, findings: Findings
+    given: Input,
+    sexes: list[str],
+    years: IntArray,
+    ages: Ages,
+    findings: Findings,
+    exposure: Grid | None = None,
 ) -> Grid:
     rows = given.rows[~_blank_for_zero(given.rows)] if given.key == "deaths" else given.rows
     grid, zeros = tabulate(rows, sexes, years, ages, given.omits_zeros(ages))
     # Above the oldest row of all, there is nothing to have left out.
     zeros &= ages.start <= given.rows["age"].max()
+    if exposure and np.array_equal(exposure.ages.start, ages.start):
+        zeros &= ~exposure.unknown
     warn_cells(findings, "absent_as_zero", zeros, years, ages, file=given.name)
     return grid
 

@@ -83,7 +83,7 @@ def lay_out(inputs: Inputs, study: Study, ledger: Ledger, findings: Findings) ->
         lived = replace(people, given=exposure).exposure(years, ages, deaths, flows, findings)
     else:
         lived = tabulated(exposure, sexes, years, ages, findings)
-    died = tabulated(deaths, sexes, years, finest(deaths.rows, bounds), findings)
+    died = tabulated(deaths, sexes, years, finest(deaths.rows, bounds), findings, lived)
     if study.deaths:
         report_heaping(died, deaths, sexes, findings)
         if not people:
