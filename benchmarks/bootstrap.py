@@ -7,8 +7,6 @@ import os
 import time
 from pathlib import Path
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
-
 import numpy as np
 
 from lifetab.findings import Findings

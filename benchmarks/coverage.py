@@ -1,9 +1,5 @@
 """How often the 95% intervals hold the truth, on counts simulated from a known Lee-Carter model."""
 
-import os
-
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
-
 import numpy as np
 
 from lifetab.findings import Findings

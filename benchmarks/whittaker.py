@@ -8,8 +8,6 @@ import os
 import time
 from pathlib import Path
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
-
 import numpy as np
 from scipy.linalg import cholesky_banded
 
