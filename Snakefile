@@ -2,7 +2,7 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-from lifetab.pipeline.build import session
+from lifetab.pipeline.build import hooks
 
 min_version("9.10")
 
@@ -12,7 +12,7 @@ if not workflow.overwrite_configfiles and Path("config/config.yaml").is_file():
     configfile: "config/config.yaml"
 
 
-plan = session.start(config, leads=workflow.is_main_process)
+plan = hooks.start(config, leads=workflow.is_main_process)
 
 
 include: "workflow/rules/common.smk"
@@ -29,8 +29,8 @@ rule all:
 
 
 onsuccess:
-    session.finish(plan)
+    hooks.finish(plan)
 
 
 onerror:
-    session.finish(plan)
+    hooks.finish(plan)

@@ -100,8 +100,8 @@ def test_a_wrong_config_is_refused(given, message):
 
 def test_planning_imports_no_numerical_library(tmp_path):
     program = (
-        "import sys; from lifetab.pipeline.build import session;"
-        "session.start({'studies': 'iess-2020', 'results_dir': sys.argv[1]}, leads=True);"
+        "import sys; from lifetab.pipeline.build import hooks;"
+        "hooks.start({'studies': 'iess-2020', 'results_dir': sys.argv[1]}, leads=True);"
         "print(*{'numpy', 'pandas', 'pyarrow', 'scipy', 'requests'} & sys.modules.keys())"
     )
     assert subprocess.check_output([sys.executable, "-c", program, tmp_path]).strip() == b""

@@ -93,7 +93,7 @@ def test_an_edited_module_reruns_the_rules_that_may_use_it(module, rules, folder
         (PACKAGE / "home.py").read_text() + f"HOME = Path({str(SNAKEFILE.parent)!r})\n"
         "SNAKEFILE = HOME / 'Snakefile'\n"
     )
-    program = "from lifetab.pipeline.build import session as s; import yaml\n"
+    program = "from lifetab.pipeline.build import hooks as s; import yaml\n"
     program += "plan = s.start(yaml.safe_load(open('config/config.yaml', 'rb')), leads=False)\n"
     program += "for job in plan.jobs.values(): print(job.rule, job.stamp)"
 

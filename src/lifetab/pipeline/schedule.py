@@ -12,8 +12,8 @@ from lifetab.errors import InputError
 from lifetab.home import SNAKEFILE
 from lifetab.pipeline.build.config import Config
 from lifetab.pipeline.build.downloads import Download, downloads_of
+from lifetab.pipeline.build.hooks import errors_of
 from lifetab.pipeline.build.plan import Plan
-from lifetab.pipeline.build.session import errors_of
 from lifetab.release.archive import copy_releases
 from lifetab.release.kept import keep
 from lifetab.release.provenance import read_provenance
