@@ -3,6 +3,7 @@ title: Nineteen countries, after Alonso (2008)
 populations: [AUS, AUT, BEL, BGR, CAN, CHE, CZE, DNK, ESP, FIN, FRATNP, HUN, JPN, NLD, NOR, PRT,
   SVK, SWE, USA]
 years: [1950, 2004]
+pool_from: 100 # SVD weighs all ages alike, so the noise above would become the second factor.
 
 deaths:
   format: hmd

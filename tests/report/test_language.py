@@ -98,3 +98,4 @@ def test_spanish_numbers_read_the_same_in_mexico_and_in_ecuador():
     assert Language("es").number(1234.5, 1) == "1\N{NARROW NO-BREAK SPACE}234.5"
     assert Language("en").number(-0.001, 2) == "0.00"
     assert Language("en").significant(0.000123456, 3) == "0.000123"
+    assert Language("en").significant(-1.8e-14, 3) == "0"

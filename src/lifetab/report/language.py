@@ -56,7 +56,8 @@ class Language:
         return text.replace(",", "\N{NARROW NO-BREAK SPACE}") if self.code == "es" else text
 
     def significant(self, value: float, digits: int = 4) -> str:
-        if not math.isfinite(value) or value == round(value):
+        # The mean of a centred index is zero but for rounding.
+        if not math.isfinite(value) or abs(value - round(value)) < 1e-12:
             return self.number(value)
         return self.number(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0))
 

@@ -24,7 +24,7 @@ from lifetab.report.charts.marks import (
     Upright,
 )
 from lifetab.report.charts.panel import Panel, on_one_scale
-from lifetab.report.language import Language, catalogue
+from lifetab.report.language import MISSING, Language, catalogue
 from lifetab.report.sections.common import (
     SEX_STYLES,
     age_axis,
@@ -154,7 +154,8 @@ def _form(found: dict[str, float]) -> Cell:
 
 def _order(measures: Rows, process: str) -> Cell:
     terms = (measures.one("value", name=f"{process}_{term}") for term in "pdq")
-    return Cell(f"({', '.join(f'{term:.0f}' for term in terms if np.isfinite(term))})")
+    known = [f"{term:.0f}" for term in terms if np.isfinite(term)]
+    return Cell(f"({', '.join(known)})" if known else MISSING)
 
 
 def _measure(say: Language, name: str, value: float, scalars: Rows, sex: str) -> Cell:
