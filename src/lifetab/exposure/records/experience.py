@@ -55,8 +55,8 @@ def experience(
 
     A person's rows may lie anywhere in any of the parts.
     """
-    with ThreadPoolExecutor(THREADS) as pool:
-        held = list(pool.map(binned, parts))
+    # One at a time: binning in threads is hardly faster, and peaks a gigabyte higher.
+    held = [binned(part) for part in parts]
     first, last = years or _years_covered([part for part, _ in held], until)
     if last - first >= MAX_YEARS:
         raise InputError(
