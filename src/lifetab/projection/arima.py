@@ -145,8 +145,8 @@ def fit_arima(
     p, d, q = order
     kinds = ["mean"] * (d == 0) + ["drift"] * (drift and d < 2)
     specification = Specification(years, order, (*((k, int(years[0])) for k in kinds), *outliers))
-    # Mixed models often have several maxima, so climb from each corner as well as the middle.
-    corners = [(0, 0), (1, 1), (-1, -1), (0.5, -0.5), (-0.5, 0.5)] if q else [(0, 0)]
+    # Mixed models often have several maxima, along the ridge where AR and MA cancel.
+    corners = [(0, 0), (1, 1), (-1, -1)] if p and q else [(0, 0)]
     starts = np.array([[ar] * p + [ma] * q for ar, ma in corners], dtype=float)
     starts /= 1 + np.r_[np.arange(p), np.arange(q)]
 
@@ -159,7 +159,7 @@ def fit_arima(
     models = [model for model in models if model.usable] or models
     highest = max(float(model.log_likelihood) for model in models)
     best = next(model for model in models if model.log_likelihood >= highest - INDISTINCT)
-    return climb(best.free[None], 1e-11)[0]
+    return climb(best.free[None], 1e-9)[0]
 
 
 def _estimate(
