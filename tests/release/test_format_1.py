@@ -10,7 +10,7 @@ from tests.auditing import lifetab, without_documents  # noqa: F401
 from tests.building import build_study
 
 FOLDER = Path(__file__).parent / "format_1"
-DIGEST = "16755de76c80f708687d9be44c359df33926c623c397616cedd0880c13e7c09f"
+DIGEST = "b7fe79af61ec866e2bfa4cb700b6b1c384537dbac7614e7fcfcbb0a0bf9fad0b"
 
 
 def test_it_verifies_with_its_digest():

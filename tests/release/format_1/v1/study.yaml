@@ -82,8 +82,8 @@ life_table:
   abridged: false
 overrides: []
 model:
-  fit_to: counts
   method: lee_carter
+  fit_to: counts
   fit: poisson
   match: none
   shared_index: false

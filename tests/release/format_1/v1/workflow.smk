@@ -2,7 +2,7 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-from lifetab.pipeline.build import session
+from lifetab.pipeline.build import hooks
 
 min_version("9.10")
 
@@ -12,9 +12,10 @@ if not workflow.overwrite_configfiles and Path("config/config.yaml").is_file():
     configfile: "config/config.yaml"
 
 
-plan = session.start(config, leads=workflow.is_main_process)
+plan = hooks.start(config, leads=workflow.is_main_process)
 
 
+from lifetab.pipeline.build.config import is_literal
 from lifetab.pipeline.build.resources import memory_mb, minutes
 
 WORK = f"{plan.config.data.results}/{{study}}/work/"
@@ -44,7 +45,7 @@ def inputs_of(rule):
     def inputs(wildcards):
         job = job_of(rule)(wildcards)
         earlier = [*(one.path for one in job.inputs), *job.builds_on]
-        raw = [str(file.path) for file in job.raw if "{" not in str(file.path)]
+        raw = [str(file.path) for file in job.raw if is_literal(file.path)]
         return [*map(str, earlier), *map(ancient, raw)]
 
     return inputs
@@ -236,8 +237,8 @@ rule all:
 
 
 onsuccess:
-    session.finish(plan)
+    hooks.finish(plan)
 
 
 onerror:
-    session.finish(plan)
+    hooks.finish(plan)
