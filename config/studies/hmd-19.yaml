@@ -19,6 +19,7 @@ exposure:
   licence: CC BY 4.0
 
 model: {method: factor, form: auto}
-projection: {to: 2030, index: arima, criterion: bic}
+# Differenced once. KPSS asks for twice in some series, whose limits then run away.
+projection: {to: 2030, index: vari, order: [0, 1, 0]}
 bootstrap: {method: sieve, replicates: 1000, seed: 1}
 clusters: {groups: 8}
