@@ -7,6 +7,9 @@ import numpy as np
 
 from lifetab.arrays import Array, IntArray, Mask
 
+PENSION_AGE = 65
+"""Life expectancy is reported at this age, beside the first."""
+
 
 @dataclass(frozen=True, eq=False)
 class Ages:

@@ -80,7 +80,7 @@ def _raw(job: Job, files: list[RawFile]) -> list[Record]:
 
 def _url(job: Job, file: RawFile) -> str | None:
     url = file.origin.url and public_url(file.origin.url)
-    for name in job.study.populations or [job.study.name] if url else ():
+    for name in job.study.population_names if url else ():
         if file.path in map(job.data.place, patterns(file.origin, name)):
             return str(url).replace("{population}", name)
     return url

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
@@ -33,7 +34,7 @@ class IndexForecast:
     regraduation: Array | None = None
     """Shaped (series, age, age): smooths the noise of each replicate, if the panel is graduated."""
 
-    @property
+    @cached_property
     def fit(self) -> Fit:
         return self._smoothed(self.unsmoothed)
 

@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from lifetab.arrays import Array
+from lifetab.counts import PENSION_AGE
 from lifetab.release.columns import TABLES
 from lifetab.release.release import Release
 from lifetab.report.language import Language
 from lifetab.study.study import Study
-
-PENSION_AGE = 65
 
 
 @dataclass(frozen=True, eq=False)

@@ -118,6 +118,10 @@ class Study(CountsSettings):
                 raise ValueError(f"`{key}` names one twice. Keep one")
         return self
 
+    @property
+    def population_names(self) -> list[str]:
+        return self.populations or [self.name]
+
     def for_series(self, population: str, sex: str | None = None) -> Self:
         """The study as it applies to one population, and perhaps one sex."""
         changes: dict[str, Any] = {}

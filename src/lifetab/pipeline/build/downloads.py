@@ -73,7 +73,7 @@ class DownloadJob:
 def downloads_of(study: Study, data: DataFolder) -> list[Download]:
     """An address fills one file in `data_dir`. Beside any other `path` it is only a credit."""
     found: dict[Path, Download] = {}
-    populations = study.populations or [study.name]
+    populations = study.population_names
     for key, origin in study.origins().items():
         places = {name: patterns(origin, name) for name in populations}
         urls = {name: (origin.url or "").replace("{population}", quote(name)) for name in places}

@@ -123,7 +123,7 @@ class Plan:
     ) -> tuple[tuple[RawFile, ...], list[Job]]:
         """The raw files that the rule's keys name, and the studies that must be built first."""
         raw, upstream = [], []
-        populations = [population] if population else study.populations or [study.name]
+        populations = [population] if population else study.population_names
         for key, origin in study.only(SETTINGS[rule]).origins().items():
             paths = [path for name in populations for path in patterns(origin, name)]
             others = dict.fromkeys(filter(None, map(builds_on, paths)))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from lifetab.errors import InputError
 from lifetab.release.atomic import replacing
+from lifetab.release.sums import sha256_of
 from lifetab.study.files import DataFolder
 from lifetab.study.reading import Origin
 
@@ -57,7 +58,6 @@ def _sha256(path: Path, data: DataFolder) -> str:
 
 def _read_hash(path: Path) -> str:
     try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return sha256_of(path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Make the file readable.") from None

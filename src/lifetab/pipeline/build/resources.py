@@ -29,7 +29,7 @@ def minutes(job: Job) -> int:
 
 
 def _populations(job: Job) -> int:
-    return 1 if job.population else len(job.study.populations or [job.study.name])
+    return 1 if job.population else len(job.study.population_names)
 
 
 def _raw_mb(job: Job) -> float:

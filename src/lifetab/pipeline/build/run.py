@@ -51,7 +51,7 @@ def build(plan: Plan) -> dict[str, Path]:
 def _files_read(job: Job) -> list[RawFile]:
     """Hashed again, so that provenance never names a content that was not the one read."""
     study = job.study
-    populations = [job.population] if job.population else study.populations or [study.name]
+    populations = [job.population] if job.population else study.population_names
     origins = study.only(SETTINGS[job.rule]).origins().items()
     files = [
         file for key, origin in origins for file in raw_files(key, origin, populations, job.data)

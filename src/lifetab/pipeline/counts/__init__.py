@@ -33,7 +33,7 @@ def prepare_counts(
         study = with_groups(study, records)
     _check_overrides(study)
     files, counts = Files(data, study.populations), {}
-    for population in study.populations or [study.name]:
+    for population in study.population_names:
         own, about = study.for_series(population), findings.about(population=population)
         if study.records:
             inputs = _from_records(records, study, files, population)
@@ -50,7 +50,7 @@ def prepare_counts(
 
 
 def _check_overrides(study: Study) -> None:
-    names = study.populations or [study.name]
+    names = study.population_names
     for override in study.overrides:
         if override.population not in (None, *names):
             raise InputError(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lifetab.counts import PENSION_AGE
 from lifetab.findings import Findings
 from lifetab.pipeline.project.futures import Future
 from lifetab.pipeline.project.surface import Surface
@@ -9,7 +10,6 @@ from lifetab.pipeline.rows import percentiles
 from lifetab.projection.clustering import density
 from lifetab.tables.life_table import LifeTable
 
-PENSION_AGE = 65
 PERCENTILES = (2.5, 10, 25, 50, 75, 90, 97.5)
 
 

@@ -18,7 +18,7 @@ from lifetab.tables.values import with_open_group
 def is_valued(population: str, study: Study) -> bool:
     if not study.valuation:
         return False
-    known = study.populations or [study.name]
+    known = study.population_names
     for name in study.valuation.populations or ():
         if name not in known:
             raise InputError(

@@ -76,7 +76,7 @@ def preview_records(records: Records, path: Path) -> Reading:
 def _files(study: Study, records: Records, data: DataFolder) -> Mapping[Path, str | None]:
     """Each file with its population; None if several share it, so that it must tell them apart."""
     files: dict[Path, str | None] = {}
-    for population in study.populations or [study.name]:
+    for population in study.population_names:
         for path in data.files(records, population):
             files[path] = None if path in files else population
     return files

@@ -22,7 +22,7 @@ def compare(
     found: Experience, groups: list[str], study: Study, data: DataFolder, findings: Findings
 ) -> None:
     named = [fold(group) for group in groups[: len(found.deaths)]]
-    for population in study.populations or [study.name]:
+    for population in study.population_names:
         if fold(population) in named or (len(groups) == 1 and not study.populations):
             group = named.index(fold(population)) if study.populations else 0
             own, about = study.for_series(population), findings.about(population=population)

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from lifetab.counts import PENSION_AGE
 from lifetab.report.blocks import Blocks, Figure, Row, Table
 from lifetab.report.charts.axes import Axis
 from lifetab.report.charts.marks import BLUE, DASHED, INK, Line, Mark, Style
 from lifetab.report.sections.common import age_axis, expectancy_cell, interval_band, panels_by_sex
-from lifetab.report.view import PENSION_AGE, Rows, View
+from lifetab.report.view import Rows, View
 
 MOST_COHORTS = 5
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from lifetab.counts import PENSION_AGE
 from lifetab.report.blocks import Blocks, Figure, Row, Table
 from lifetab.report.charts.axes import Axis
 from lifetab.report.charts.marks import Level, Line
 from lifetab.report.charts.panel import Panel
 from lifetab.report.sections.common import age_axis, sex_style
-from lifetab.report.view import PENSION_AGE, Rows, View
+from lifetab.report.view import Rows, View
 
 
 def reference(view: View) -> Blocks:

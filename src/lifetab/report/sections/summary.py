@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from lifetab.counts import PENSION_AGE
 from lifetab.report.blocks import Beside, Blocks, Cell, Figure, Paragraph, Row, Table
 from lifetab.report.charts.axes import Axis
 from lifetab.report.charts.marks import BLUE, INK, SKY, Dots, Mark, Segments, Style
 from lifetab.report.charts.panel import Panel, on_one_scale
 from lifetab.report.sections.common import expectancy_at, expectancy_cell
 from lifetab.report.sections.projection import fan_chart
-from lifetab.report.view import PENSION_AGE, View
+from lifetab.report.view import View
 
 
 def summary(view: View) -> Blocks:

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from lifetab.counts import PENSION_AGE
 from lifetab.release.release import Release
 from lifetab.report.language import Language
 from lifetab.report.workbook.book import Book, Field
@@ -19,7 +20,6 @@ NUMBER_FORMATS = {
     "interest": "0.00#%",
 }
 LABEL_GROUPS = {"sex": "sex", "basis": "basis", "product": "product", "measure": "premium"}
-PENSION_AGE = 65
 
 
 def add_tables(book: Book, release: Release) -> None:
