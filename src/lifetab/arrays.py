@@ -1,4 +1,4 @@
-"""Array types, and how to print one. Age is always the last axis, and the year comes before it."""
+"""Array types, and how to round and print one. Age is always the last axis, and the year comes before it."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,6 +6,21 @@ from numpy.typing import NDArray
 Array = NDArray[np.floating]
 IntArray = NDArray[np.integer]
 Mask = NDArray[np.bool_]
+
+DIGITS = 10
+"""Significant digits published. Other processors change results by about 1e-12."""
+
+
+def significant(values: Array) -> Array:
+    """Rounded so that each prints in `DIGITS` digits or fewer."""
+    with np.errstate(all="ignore"):
+        decimals = np.nan_to_num(DIGITS - 1 - np.floor(np.log10(np.abs(values))), posinf=0)
+        # Powers of ten are exact up to 1e22, and only then is the quotient the nearest float.
+        exact = (decimals >= 0) & (decimals <= 22)
+        power = np.array([float(10**n) for n in range(23)])[decimals.clip(0, 22).astype(int)]
+        rounded = np.rint(values * power) / power + 0.0
+    rounded[~exact] = [float(f"{value:.{DIGITS}g}") for value in values[~exact]]
+    return rounded
 
 
 def spans(values: IntArray) -> str:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from lifetab.arrays import DIGITS
+
 STEPS = ("read", "filtered_out", "shared_out", "added", "used")
-DIGITS = 10
 
 
 @dataclass(frozen=True)

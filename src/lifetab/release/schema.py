@@ -6,11 +6,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from lifetab.arrays import Array
+from lifetab.arrays import significant
 from lifetab.findings import Columns
-
-DIGITS = 10
-"""Significant digits published. Other processors change results by about 1e-12."""
 
 DTYPES = {"string": "str", "integer": "Int64", "number": "float64", "boolean": "boolean"}
 
@@ -48,15 +45,3 @@ def _gather(column: Column, parts: list[object], sizes: list[int]) -> pd.Series:
         values[~np.isfinite(values)] = np.nan
         values = significant(values)
     return pd.Series(values, dtype=DTYPES[column.type])
-
-
-def significant(values: Array) -> Array:
-    """Rounded so that each prints in `DIGITS` digits or fewer."""
-    with np.errstate(all="ignore"):
-        decimals = np.nan_to_num(DIGITS - 1 - np.floor(np.log10(np.abs(values))), posinf=0)
-        # Powers of ten are exact up to 1e22, and only then is the quotient the nearest float.
-        exact = (decimals >= 0) & (decimals <= 22)
-        power = np.array([float(10**n) for n in range(23)])[decimals.clip(0, 22).astype(int)]
-        rounded = np.rint(values * power) / power + 0.0
-    rounded[~exact] = [float(f"{value:.{DIGITS}g}") for value in values[~exact]]
-    return rounded

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from lifetab.arrays import DIGITS
 from lifetab.errors import InputError
 from lifetab.release.chain import chain_faults, shape_faults
 from lifetab.release.checks.conventions import rate_faults
@@ -19,7 +20,6 @@ from lifetab.release.datapackage import DATAPACKAGE
 from lifetab.release.provenance import PROVENANCE, read_provenance
 from lifetab.release.raw_files import find_raw
 from lifetab.release.release import FORMAT, Release, open_release, release_folder
-from lifetab.release.schema import DIGITS
 from lifetab.release.sums import SUMS, files_in, hash_faults, is_plain, sha256_of
 
 REQUIRED = ("life_tables.csv", "life_tables.parquet", "study.yaml", PROVENANCE, DATAPACKAGE, CRATE)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifetab.arrays import Array, IntArray, Mask
+from lifetab.arrays import Array, IntArray, Mask, significant
 from lifetab.counts import Ages, Counts
 from lifetab.errors import InputError
 from lifetab.exposure.grid import common
@@ -18,7 +18,6 @@ from lifetab.pipeline.counts.checks import (
 from lifetab.pipeline.counts.grids import Grids
 from lifetab.pipeline.counts.inputs import Input, Inputs, place
 from lifetab.pipeline.counts.notices import age_spans, warn, warn_cells
-from lifetab.release.schema import significant
 from lifetab.study.study import Study
 
 CENTENARIAN, HANDFUL = 100, 5
