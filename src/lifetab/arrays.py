@@ -1,4 +1,4 @@
-"""Array types, and how to round and print one. Age is always the last axis, and the year comes before it."""
+"""Array types, and their rounding and printing. Age is the last axis, and the year before it."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -61,7 +61,7 @@ def test_revised_data_make_a_version_that_says_what_changed(tmp_path):
 
 def test_other_numbers_from_the_same_data_and_study_make_a_version(tmp_path, monkeypatch):
     shutil.rmtree(build(tmp_path).parent / "work")
-    monkeypatch.setattr("lifetab.release.schema.DIGITS", 4)
+    monkeypatch.setattr("lifetab.arrays.DIGITS", 4)
     changes = provenance(build(tmp_path))["changes"]
     assert changes["raw"] == changes["settings"] == []
     assert "life_tables" in changes["tables"]
