@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
@@ -135,9 +135,16 @@ def _typed(cell: Any) -> Any:
 
 
 def _workbook(file: File, data: bytes, wanted: str | None) -> list[Sheet]:
+    return [
+        _sheet(file, name, ((row, [_typed(c) for c in cells]) for row, cells in enumerate(rows, 1)))
+        for name, rows in workbook_rows(file, data, wanted)
+    ]
+
+
+def workbook_rows(file: File, data: bytes, wanted: str | None) -> Iterator[tuple[str, list[Any]]]:
+    """The name and the rows of the wanted sheet, or of every sheet."""
     from python_calamine import CalamineError, CalamineWorkbook
 
-    sheets = []
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(_screened(file, data)))
         names = [name for name in book.sheet_names if wanted is None or fold(name) == fold(wanted)]
@@ -147,15 +154,12 @@ def _workbook(file: File, data: bytes, wanted: str | None) -> list[Sheet]:
                 f"Set `sheet` to one of: {', '.join(book.sheet_names)}."
             )
         for name in names:
-            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            records = ((row, [_typed(c) for c in cells]) for row, cells in enumerate(rows, 1))
-            sheets.append(_sheet(file, name, records))
+            yield name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)
     except (CalamineError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(
             f"{file.name}: the workbook is damaged, cut short or has a password ({error}). "
             "Download it again, or save it again as xlsx."
         ) from None
-    return sheets
 
 
 def _screened(file: File, data: bytes) -> bytes:

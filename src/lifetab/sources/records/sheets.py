@@ -1,6 +1,5 @@
 """Tables too large to hold as Python objects, read a batch of rows at a time."""
 
-import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -12,10 +11,11 @@ from typing import Any
 import pyarrow as pa
 
 from lifetab.errors import InputError, located
-from lifetab.sources.labels import fold, spell
+from lifetab.sources.labels import spell
 from lifetab.sources.records import delimited
 from lifetab.sources.records.columns import Header
 from lifetab.sources.records.dates import YEAR_LAST
+from lifetab.sources.sheets import workbook_rows
 from lifetab.sources.text import ZIP, File, unpack
 from lifetab.study.records import RecordOptions
 
@@ -70,25 +70,10 @@ def _parquet(file: File) -> Sheet:
 
 
 def _workbook(file: File, wanted: str | None) -> Iterator[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(file.read()))
-        names = [name for name in book.sheet_names if wanted is None or fold(name) == fold(wanted)]
-        if not names:
-            raise InputError(
-                f'{file.name}: has no sheet "{wanted}". Set `sheet` to one of: '
-                f"{', '.join(book.sheet_names)}."
-            )
-        for name in names:
-            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            top = [[spell(cell) for cell in row] for row in rows[:TOP_ROWS]]
-            title = f"{file.name}, sheet {name}"
-            yield Sheet(title, top, partial(_cells, title, rows))
-    except CalamineError:
-        raise InputError(
-            f"{file.name}: the workbook is damaged or has a password. Save it again as xlsx or CSV."
-        ) from None
+    for name, rows in workbook_rows(file, file.read(), wanted):
+        top = [[spell(cell) for cell in row] for row in rows[:TOP_ROWS]]
+        title = f"{file.name}, sheet {name}"
+        yield Sheet(title, top, partial(_cells, title, rows))
 
 
 def _cells(name: str, rows: list[list[Any]], header: Header) -> Iterator[pa.Table]:
