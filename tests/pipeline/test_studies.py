@@ -54,3 +54,10 @@ def test_each_group_of_the_records_is_a_population_unless_the_study_chooses(tmp_
 def test_an_override_for_a_misspelt_population_is_refused(tmp_path):
     with pytest.raises(InputError, match="`overrides` names the population `stduy`"):
         released(tmp_path, **SMALL, overrides=[{"population": "stduy", "ages": [20, 90]}])
+
+
+def test_the_groups_of_the_records_are_valued_without_being_listed(tmp_path):
+    records = {"path": "builtin:pension-simulated/spells.csv.gz"}
+    keys = {"years": [2012, 2020], "pool_years": True, "ages": [60, 110]}
+    release = released(tmp_path, records=records, valuation={"interest": 0.04}, **keys)
+    assert set(release["valuation"]["population"]) == {"active", "disability", "old_age"}

@@ -27,13 +27,14 @@ def project(
     periods: dict[str, Period], fits: list[Fitted], study: Study, findings: Findings
 ) -> None:
     """Adds every table that looks beyond the data, and the actuarial values."""
+    valued = values.valued_populations(periods, study)
     if not (fits and study.bootstrap):
         for population, period in periods.items():
-            if values.is_valued(population, study):
+            if population in valued:
                 with located(population):
                     values.add_static_values(period, study, findings.about(population=population))
         return
-    to, end = _horizons(periods, study)
+    to, end = _horizons(periods, valued, study)
     futures: dict[Series, Future] = {}
     for fit in fits:
         with located(fit.label):
@@ -50,12 +51,12 @@ def project(
             doubts.warn_of_oldest_ages(surfaces[sex], own[sex], modelled, to, about)
             if isinstance(study.model, IndexModel):
                 doubts.warn_of_step(surfaces[sex], own[sex], period, about)
-            if values.is_valued(population, study):
+            if population in valued:
                 with located(population):
                     values.add_cohort_values(period, surfaces[sex], study, to, about)
 
 
-def _horizons(periods: dict[str, Period], study: Study) -> tuple[int, int]:
+def _horizons(periods: dict[str, Period], valued: list[str], study: Study) -> tuple[int, int]:
     """The last year to publish, and the last that anything needs."""
     assert study.projection
     observed = max(max(period.closings) for period in periods.values())
@@ -72,7 +73,7 @@ def _horizons(periods: dict[str, Period], study: Study) -> tuple[int, int]:
         with located(population):
             if cohorts := study.projection.cohorts:
                 end = max(end, last_year_of_cohorts(cohorts, period.closing(first).ages, first))
-            if values.is_valued(population, study):
+            if population in valued:
                 end = max(end, values.last_year_of_values(period, study, to))
     return to, end
 

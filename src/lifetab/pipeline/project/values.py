@@ -15,17 +15,18 @@ from lifetab.tables.life_table import LifeTable
 from lifetab.tables.values import with_open_group
 
 
-def is_valued(population: str, study: Study) -> bool:
+def valued_populations(periods: dict[str, Period], study: Study) -> list[str]:
+    """A study of records may list no populations: they are then the groups that were found."""
     if not study.valuation:
-        return False
-    known = study.population_names
+        return []
+    known = study.populations or list(periods)
     for name in study.valuation.populations or ():
         if name not in known:
             raise InputError(
                 f'`valuation.populations`: the study has no population "{name}". Choose from '
                 f"{', '.join(known)}."
             )
-    return population in (study.valuation.populations or known)
+    return study.valuation.populations or known
 
 
 def last_year_of_values(period: Period, study: Study, to: int) -> int:
