@@ -104,3 +104,17 @@ def test_a_gap_between_years_counts_as_time(ages):
     mx = np.exp(-10 + 0.1 * ages.mid - 0.02 * (years[:, None] - 1990))
     fit = whittaker_2d(mx * 1e4, np.full(mx.shape, 1e4), ages, years=years, smoothing=(1e6, 1e6))
     assert_allclose(fit.rates, mx, rtol=1e-6)
+
+
+def test_rounding_cannot_move_the_lambda_of_rates_that_are_best_left_straight():
+    ages, exposure = Ages.single(60, 99), np.full(40, 400.0)
+    straight = exposure * np.exp(-10 + 0.09 * ages.mid)
+    deaths = np.random.default_rng(1).poisson(straight, (30, 40)).astype(float)
+    first, second = (
+        whittaker(d, np.tile(exposure, (30, 1)), ages) for d in (deaths, deaths * (1 + 1e-13))
+    )
+    flat = first.edf < 2.001
+    assert flat.sum() >= 10
+    np.testing.assert_allclose(
+        first.parameters["lambda"][flat], second.parameters["lambda"][flat], rtol=1e-9
+    )

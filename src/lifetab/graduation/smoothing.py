@@ -12,6 +12,9 @@ from lifetab.graduation.penalised import Design, Solution, fit_poisson
 Smoothing = str | float | tuple[float, float]
 """A criterion's name, or the lambdas. They weigh against the counts as given, whatever phi is."""
 
+FLAT = 1e-3
+"""A difference in a criterion that means nothing."""
+
 
 def _marginal_likelihood(fit: Solution, dispersion: Array, cells: Array) -> Array:
     """Minus twice its Laplace approximation (Biessy 2023)."""
@@ -54,6 +57,10 @@ def smooth(
     low = np.log(np.clip(1e-4 * weight, 0.5, None) / stiffness)
     high = np.maximum(np.log(1e10 * weight / stiffness), low)
     best = _minimise(criterion, low, high)
+    # Near the top the criterion can be flat, and rounding would then choose lambda.
+    top = np.where(high - best < np.log(100), high, best)
+    if (top != best).any():
+        best = np.where((criterion(top) < criterion(best) + FLAT)[:, None], top, best)
     return fit(np.exp(best), start)
 
 
