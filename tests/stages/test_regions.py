@@ -32,6 +32,14 @@ def test_the_aggregate_is_the_sum_in_the_age_groups_that_all_share():
         assert rows[name].to_numpy() == approx(sum(parts))
 
 
+def test_the_sum_of_uncorrected_deaths_is_uncorrected_too():
+    frame = pd.concat(tidy(region(3000, seed=n), population=name) for n, name in enumerate("AB"))
+    deaths = {"path": frame, "source": "INEGI"}
+    result = lifetab.run(deaths=deaths, exposure=frame, populations="all", aggregate="Nation")
+    warned = result.warnings.query("code == 'uncorrected_deaths'")["population"]
+    assert sorted(warned) == ["A", "B", "Nation"]
+
+
 def test_an_aggregate_may_not_be_named_as_one_of_its_parts():
     with pytest.raises(lifetab.InputError, match="counted twice"):
         run({"North": region(3000), "NATION": region(5000)})

@@ -59,16 +59,21 @@ def _require_exposure(counts: Counts) -> None:
 
 
 def doubts_of_years(
-    observed: IntArray, modelled: Counts, shock_years: list[int] | None, *, has_excess: bool = False
+    observed: IntArray,
+    modelled: Counts,
+    shock_years: list[int] | None,
+    *,
+    recommended: bool = False,
 ) -> Iterator[Notice]:
     if shock_years != []:
         suspect = apparent_shocks(modelled)
-        if has_excess:
+        others = shock_years or []
+        if recommended:
             # A shock that the later years have left behind hardly counts in this model. And any
             # list turns the excess off, so the list that is advised must hold the pandemic.
             suspect = suspect if modelled.years[-1] in suspect else suspect[:0]
-        others = np.intersect1d(observed, PANDEMIC_YEARS).tolist() if has_excess else shock_years
-        setting = f"`shock_years: {sorted({*suspect.tolist(), *(others or [])})}`"
+            others = others or np.intersect1d(observed, PANDEMIC_YEARS).tolist()
+        setting = f"`shock_years: {sorted({*suspect.tolist(), *others})}`"
         yield Notice("apparent_shock", years=suspect, setting=setting)
     shocks = np.intersect1d(observed, shock_years or [])
     yield Notice("shock_years_left_out", years=shocks, last=modelled.years[-1])

@@ -26,7 +26,8 @@ def chiang(table: LifeTable, deaths: Array) -> Array:
     closed = (
         (table.lx * table.qx)[..., :-1] ** 2 * after**2 * (1 - table.qx[..., :-1]) / seen[..., :-1]
     )
-    terms = np.append(closed, (table.lx / table.mx)[..., -1:] ** 2 / seen[..., -1:], axis=-1)
+    opened = (table.lx[..., -1:] / table.mx[..., -1:]) ** 2 / seen[..., -1:]
+    terms = np.append(closed, opened, axis=-1)
     error = np.sqrt(terms[..., ::-1].cumsum(axis=-1)[..., ::-1]) / np.maximum(table.lx, 1e-300)
     return np.stack([(table.ex + z * error).clip(0) for z in map(NormalDist().inv_cdf, LIMITS)])
 

@@ -134,8 +134,9 @@ def test_a_shock_after_the_pandemic_is_still_pointed_out():
     assert "`shock_years: [2020, 2021, 2022, 2027]`" in message
 
 
-def test_a_passing_rise_before_the_pandemic_does_not_advise_turning_the_excess_off():
-    assert "apparent_shock" not in codes(run(simulated(2021, EXCESS | {2017: 0.15})))
+@pytest.mark.parametrize("last", [2019, 2021])
+def test_a_rise_that_later_years_left_behind_is_no_shock_to_the_recommended_model(last):
+    assert "apparent_shock" not in codes(run(simulated(last, EXCESS | {2017: 0.15})))
 
 
 def test_age_groups_and_one_sex_alone_give_the_same_answers(chosen):

@@ -168,9 +168,8 @@ def values(sides: Sides) -> Blocks:
         *(x for one in others for x in (one, Cell(say("word.difference")))),
     ]
     if tables:
-        yield Paragraph(
-            " ".join(map(say, ("values.static_is", "values.cohort_is", "compare.limits")))
-        )
+        kinds = ("values.static_is", "values.cohort_is") * any(len(x["valuation"]) for x in views)
+        yield Paragraph(" ".join(map(say, (*kinds, "compare.limits"))))
         yield Beside([Table(title, head, rows) for title, rows in tables.items()])
 
 

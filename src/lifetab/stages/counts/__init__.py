@@ -67,6 +67,8 @@ def run(study: Study, data: DataFolder, findings: Findings) -> dict[str, dict[st
         counts |= findings.for_each(some, count)
     if study.aggregate:
         counts[study.aggregate] = whole = added_up(counts)
+        parts = [x for x in findings.tables["warnings"] if x["code"] == "uncorrected_deaths"]
+        findings.tables["warnings"] += [x | {"population": study.aggregate} for x in parts[:1]]
         for sex, one in whole.items():
             about = findings.about(population=study.aggregate, sex=sex)
             for step, reason in (("read", "populations"), ("used", "in_tables")):

@@ -22,7 +22,7 @@ def with_assumptions(task: Task) -> list[Fitted]:
     if task.nation:
         forecast = guided(forecast, _fit(task.nation), task.nation.series[0][0])
     counts = forecast.underlying.counts
-    task.doubt_years(counts, has_excess=forecast.has_excess)
+    task.doubt_years(counts, recommended=True)
     ages, years = counts[0].ages, counts[0].years
     for about in task.about() if shock_years else ():
         about.warn(Notice("pandemic_in_trend", years=np.intersect1d(years, PANDEMIC_YEARS)))

@@ -48,11 +48,11 @@ class Task:
             whole = [one.select(ages=one.ages.start < CENTENARIANS) for one in whole]
         return model_counts([at_middles(one) for one in whole], self._shock_years, widest=widest)
 
-    def doubt_years(self, modelled: list[Counts], *, has_excess: bool = False) -> None:
+    def doubt_years(self, modelled: list[Counts], *, recommended: bool = False) -> None:
         for whole, kept, findings in zip(self.counts, modelled, self.about(), strict=True):
             findings.warn(
                 *doubts_of_years(
-                    at_middles(whole).years, kept, self._shock_years, has_excess=has_excess
+                    at_middles(whole).years, kept, self._shock_years, recommended=recommended
                 )
             )
 
