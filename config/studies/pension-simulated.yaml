@@ -1,6 +1,6 @@
 # From a scheme's records to its liability; docs/recipes/scheme.md goes through it. Every input is
 # invented, and some dates of birth are mistyped on purpose.
-title: A simulated pension scheme, valued at the start of 2021
+title: A simulated pension scheme
 simulated: true
 populations: [active, old_age, disability]
 years: [2012, 2020]
@@ -27,6 +27,7 @@ model:
 projection: {to: 2050}
 
 valuation:
+  year: 2021 # The members are valued at the start of this year.
   interest: [0.04, 0.05]
   ages: [65]
   populations: [old_age]

@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pandas as pd
@@ -92,3 +93,10 @@ def test_a_states_deaths_choose_that_state_in_the_nations_census(shared):
     files = ("census_all_states_1990_2020.xlsx", "deaths_puebla_2010.csv")
     study, *_ = draft(*(shared / "data/inegi" / name for name in files))
     assert (study["population"]["state"], study["years"]) == ("Puebla", [2010, 2010])
+
+
+def test_removing_the_marks_alone_turns_a_suggestion_on(folder):
+    names = ("members.csv.gz", "spells.csv.gz")
+    text, _ = drafted([folder / shutil.copy(SCHEME / x, "data") for x in names], Language("en"))
+    study = yaml.safe_load(re.sub(r"(?m)^#(?=valuation|  )", "", text))
+    assert study["valuation"]["portfolio"] == {"path": "members.csv.gz"}

@@ -144,3 +144,13 @@ def test_columns_by_sex_cells_and_missing_are_flags(run, tmp_path):
 def test_every_command_that_reads_a_table_has_every_setting(command):
     flags = {flag.name for flag in typer.main.get_command(app).commands[command].params}
     assert ReadOptions.model_fields.keys() <= flags
+
+
+def test_a_members_file_is_shown_as_its_totals(run, tmp_path):
+    rows = "ID771;H;17/03/1950;1000\nID772;H;20/09/1950;500\nID773;F;17/03/1960;70\n"
+    path = save(tmp_path, "id;sexo;fecha de nacimiento;pensión mensual\n" + rows)
+    status, printed, remarks = run(path, "--year", 2026)
+    table = pd.read_csv(io.StringIO(printed)).set_index(["quantity", "sex", "age"])["value"]
+    assert not status and "ID77" not in printed + remarks
+    assert table["amount"].to_dict() == {("female", 65): 70, ("male", 75): 1500}
+    assert table["members"].to_dict() == {("female", 65): 1, ("male", 75): 2}

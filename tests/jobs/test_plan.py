@@ -122,3 +122,9 @@ def test_the_stages_between_counts_and_release_import_no_pandas():
     stages = ", ".join(f"lifetab.stages.{x}" for x in ("graduate", "fit", "project", "tables"))
     script = f"import sys, {stages}; print('pandas' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+
+
+def test_a_name_may_be_that_of_a_study_in_the_working_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (own := tmp_path / "mine.yaml").touch()
+    assert Config.of({"studies": "mine"}).studies["mine"].samefile(own)

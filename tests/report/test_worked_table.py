@@ -116,3 +116,13 @@ def test_a_shock_year_stands_beside_the_last_normal_one(releases, tmp_path):
         "last normal year is 2010"
         in dict(openpyxl.load_workbook(path).active.values)["Shock years"]
     )
+
+
+def test_the_workbook_reads_back_as_its_life_tables(releases, scheme):
+    rows = lifetab.read(scheme).query("quantity == 'qx'").rename(columns={"value": "read"})
+    both = rows.merge(
+        releases["pension-simulated"].life_tables.query("basis != 'cohort'"),
+        "left",
+        on=["population", "sex", "year", "age"],
+    )
+    np.testing.assert_allclose(both["read"], both["qx"], rtol=1e-9)

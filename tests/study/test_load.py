@@ -45,6 +45,8 @@ def test_norway_and_a_code_with_a_leading_zero_stay_text(tmp_path):
         ("years: [2000, 1990]", r"line 3, `years`: write the lower end first: \[1990, 2000\]"),
         ("deaths: {path: x.csv}", "line 3: `deaths` is given twice"),
         ("ages: [0, 100", "this is not valid YAML"),
+        (" completeness: 0.9", "line 3: .* in the same column"),
+        ("reference: *standard", "line 3: .* marked `&standard`, and there is none above"),
         ("rates: {path: q.csv}", "Give `deaths` with `exposure`"),
         ("projection: {order: [1, 1, 0]}", "`order` is for `index: arima`"),
         ("graduation: automatic", "there is no method 'automatic'"),

@@ -45,6 +45,7 @@ def test_each_translation_keeps_the_facts_and_the_settings():
     [
         ("a.csv: no such file. Check the path.", "a.csv: el archivo no existe. Revise la ruta."),
         ("no such file, but there is Check it.csv.", "el archivo no existe, pero sí Check it.csv."),
+        ("a.yaml, line 3, `sex`: no such file.", "a.yaml, línea 3, `sex`: el archivo no existe."),
         ("Nothing like this is known. Add it.", "Nothing like this is known. Añádalo."),
     ],
 )

@@ -347,3 +347,16 @@ def test_a_year_of_birth_counts_half_at_each_age_that_it_allows():
     rows = pd.DataFrame({"Sexo": ["Hombre"], "Año de nacimiento": 1954, "Monto": 100})
     expected = [slow.value(slow.payments(slow.alive(Q["male"][x - 40 :])), 0.04) for x in (65, 66)]
     assert measures(run(rows))["best_estimate"] == pytest.approx(50 * sum(expected), rel=1e-9)
+
+
+def test_members_are_valued_in_the_year_given_though_the_table_is_older():
+    rows = pd.DataFrame({"sex": ["male"], "birth": "1956-01-01", "amount": 100})
+    valuation = {"interest": 0.04, "portfolio": {"path": rows}}
+    assumed, dated = (
+        lifetab.run(rates=TABLE, valuation=valuation | year) for year in ({}, {"year": 2026})
+    )
+    for result, year in ((assumed, 2020), (dated, 2026)):
+        annuity = slow.value(slow.payments(slow.alive(Q["male"][year - 1956 - 40 :])), 0.04)
+        assert measures(result)["best_estimate"] == pytest.approx(100 * annuity, rel=1e-9)
+        assert result.cash_flows["year"].min() == year
+        assert ("valuation_year_assumed" in set(result.warnings["code"])) == (result is assumed)

@@ -45,9 +45,9 @@ def looked_at(path: Path) -> File:
     probe = Records(path=str(path))
     if holds_records(path, probe):
         return File(path, reading, ("records",))
-    if not reading and holds_members(path, probe):
-        return File(path, None, ("members",))
     held = [*reading.table["quantity"].unique()] if reading else []
+    if "members" in held or (not reading and holds_members(path, probe)):
+        return File(path, None, ("members",))
     return File(path, reading, _kinds(held) or _kinds([*quantities_in(path.stem)]))
 
 

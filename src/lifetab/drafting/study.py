@@ -114,8 +114,9 @@ def _written(setting: Setting, say: Language) -> str:
         allow_unicode="\\" not in repr(value),  # Unescaped, some characters do not read back.
         width=10**6,
     ).splitlines(keepends=True)
-    lines += [f"  # source: {say('draft.source')}\n"] * is_input
-    body = "".join(line if setting.used else f"# {line}" for line in lines)
+    # No space follows the mark, so that removing the mark alone leaves valid YAML.
+    lines += [f"  #source: {say('draft.source')}\n"] * is_input
+    body = "".join(line if setting.used else f"#{line}" for line in lines)
     return (
         "\n" * (bool(setting.why) or is_input or setting.key == "title")
         + "".join(_comment(setting.why))

@@ -14,10 +14,13 @@ from lifetab.errors import InputError
 from lifetab.interface.frames import as_files, is_frame
 from lifetab.interface.wording import in_python_terms
 from lifetab.sources.reading import Reading
+from lifetab.sources.records.members import names_pensions
+from lifetab.sources.records.preview import preview_members
 from lifetab.sources.records.read import holds_members, holds_records
 from lifetab.study.load import section_of
 from lifetab.study.reading import ReadOptions
 from lifetab.study.records import Records
+from lifetab.study.valuation import Portfolio
 
 logger = logging.getLogger(__name__)
 
@@ -54,17 +57,27 @@ def reading_of(file: Path, settings: dict[str, Any], validated: Validator) -> Re
     validated(ReadOptions, shared)
     probe = Records(path=str(file), **shared)
     may_be_records = given.get("format", "table") == "table"
+    if "amount" in given.get("columns", ()) and not holds_records(file, probe):
+        return _members(file, given, validated)
     if not (_names_records(given) or (may_be_records and holds_records(file, probe))):
         try:
             return sources.read(file, validated(ReadOptions, given))
         except InputError:
-            # A list of members gets the cure that a build would give it.
             may_be_records &= given.keys() <= Records.model_fields.keys()
+            if may_be_records and names_pensions(file, Portfolio(path=str(file), **shared)):
+                return _members(file, given, validated)
+            # Any other list of people gets the cure that a build would give it.
             if not (may_be_records and holds_members(file, probe)):
                 raise
     from lifetab.exposure.records.reading import preview_records
 
     return preview_records(validated(Records, given | {"path": str(file)}), file)
+
+
+def _members(file: Path, given: dict[str, Any], validated: Validator) -> Reading:
+    own = {key: value for key, value in given.items() if key not in ("year", "format")}
+    year = validated(ReadOptions, {"year": given.get("year")}).year
+    return preview_members(file, validated(Portfolio, own | {"path": str(file)}), year)
 
 
 def _names_records(given: dict[str, Any]) -> bool:

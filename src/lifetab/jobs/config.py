@@ -12,7 +12,7 @@ from lifetab.study.files import DataFolder
 
 KEYS = ("data_dir", "results_dir", "studies")
 SUFFIXES = (".yaml", ".yml")
-STUDY_FOLDERS = (Path("config/studies"), HOME / "config" / "studies")
+STUDY_FOLDERS = (Path("config/studies"), HOME / "config" / "studies", Path())
 NO_STORAGE = (
     "lifetab does not support Snakemake's storage plugins. Use folders of this machine or of a "
     "shared file system, and copy the releases afterwards."
@@ -66,7 +66,7 @@ def is_literal(path: Path) -> bool:
 
 
 def study_file(entry: str) -> Path:
-    """A path stands for itself. A name is looked up here first, then among those shipped."""
+    """A path stands for itself. A name is looked up in each of the folders in turn."""
     if entry.lower().endswith(SUFFIXES):
         return Path(entry).expanduser()
     places = [folder / f"{entry}{suffix}" for folder in STUDY_FOLDERS for suffix in SUFFIXES]

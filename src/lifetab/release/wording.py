@@ -18,7 +18,9 @@ def describe_changes(changes: Record) -> list[str]:
         "Tables": [", ".join(changes["tables"])] if changes["tables"] else [],
         "Years": [f"{_series(one)}: {_step(one, _span)}" for one in changes["years"]],
         "Largest effects": [*describe_effects(changes["effects"])],
-        "Values": [*map(_value, changes["values"])],
+        "Values": [
+            *map(_value, sorted(changes["values"], key=lambda x: x["table"] != "liability"))
+        ],
         "Warnings": [f"{one['code']}: {_step(one, str)}" for one in changes["warnings"]],
     }
     compared, lines = changes["compared"], []

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from lifetab.counts import Counts
+from lifetab.sources.opening.sheets import Sheet
+from lifetab.texts.language import LANGUAGES, Language
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,15 @@ class Dating:
 def is_released_counts(path: Path) -> bool:
     """Whether the file is a release's `counts.csv`, whose deaths are complete already."""
     return b"graduated_mx" in (headings := _headings(path)) and b"completeness" in headings
+
+
+def life_tables_sheet(sheets: list[Sheet]) -> Sheet | None:
+    """Of a release's workbook, whose other sheets show the same tables in other ways."""
+    named = {sheet.name: sheet for sheet in sheets}
+    for say in map(Language, LANGUAGES if len(sheets) > 2 else ()):
+        if sheets[0].name == say("workbook.cover"):
+            return named.get(say("workbook.life_tables.title"))
+    return None
 
 
 def dating_of(paths: list[Path], population: str) -> Dating:

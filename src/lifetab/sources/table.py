@@ -25,6 +25,7 @@ from lifetab.sources.grid.subtotals import drop_nested_ages, drop_totals, is_add
 from lifetab.sources.grid.values import leave_out_unreadable, seems_in_thousands
 from lifetab.sources.opening.sheets import Sheet
 from lifetab.sources.reading import Reading
+from lifetab.sources.released import life_tables_sheet
 from lifetab.sources.words import names
 from lifetab.sources.words.ages import place_open_groups, settle_widths
 from lifetab.sources.words.numbers import with_sum
@@ -73,6 +74,9 @@ def _layouts(sheets: list[Sheet], options: ReadOptions) -> tuple[list[Layout], l
         sheets = [replace(first, name="", descriptions=(first.name, *first.descriptions))]
     own_names = [theirs for _, _, theirs in named_in(options.columns)]
     layouts, remarks, faults = [], [], []
+    if ours := life_tables_sheet(sheets):
+        sheets = [ours]
+        remarks.append(f"Of a release's workbook, {ours.name!r} is read. For another, set `sheet`.")
     for sheet in eurostat.data_sheets(sheets):
         for rewrite in REWRITES:
             sheet = rewrite(sheet)

@@ -37,9 +37,10 @@ def add_liability(
 ) -> None:
     about, curves = findings.about(stage="valuation"), curves_of(valued.valuation, data)
     basis = valued.in_step().basis(drawn=True)
-    year, *others = {own.year for own in basis.values()}
+    table_year, *others = {own.year for own in basis.values()}
     if others:
         raise InputError("the populations' data end in different years. Set `valuation.year`.")
+    year = valued.valuation.year or table_year
     pensions = _read(valued.study, data, valued.periods, year, about)
     assumed = _assumptions(valued, basis, projectors)
     with located("`valuation.portfolio`"):
@@ -55,7 +56,7 @@ def add_liability(
             findings.add("liability", population=name, **rows)
         findings.add("cash_flows", population=name, **measures.cash_flows(year))
     if not projectors:
-        about.warn(Notice("liability_is_static", year=year))
+        about.warn(Notice("liability_is_static", year=table_year))
     for name, deviation in measured[ALL].spread().items():
         if name in UNMEASURED and not deviation.any() and (projectors or name == "sd_table"):
             about.warn(Notice(UNMEASURED[name]))
@@ -98,7 +99,7 @@ def _read(
 ) -> dict[str, Pensions]:
     """Each population's pensions."""
     portfolio = study.valuation and study.valuation.portfolio
-    assert portfolio
+    assert study.valuation and portfolio
     if ALL in periods and len(periods) > 1:
         raise InputError(f'a liability calls its sum "{ALL}". Give that population another name.')
     members = read_members(data.by_population(portfolio, list(periods)), portfolio, year)
@@ -114,6 +115,8 @@ def _read(
     if not scheme.pensions:
         raise InputError(f"{members.name}: every amount is 0. Name the right column in `columns`.")
     findings.warn(*members.notices)
+    if not study.valuation.year and rows["dated"].any():
+        findings.warn(Notice("valuation_year_assumed", year=year))
     for name, totals in scheme.totals.items():
         findings.about(population=name).measure([*totals], [*totals.values()], year)
     return scheme.pensions

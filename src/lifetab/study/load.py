@@ -50,10 +50,16 @@ def study_keys(path: Path) -> tuple[dict[str, Any], Locator]:
         if isinstance(error, InputError):
             raise
         mark = getattr(error, "problem_mark", None)
+        place = f"{path}, line {mark.line + 1}" if mark else path
+        if alias := re.search(r"undefined alias '(.*?)'", str(error)):
+            raise InputError(
+                f"{place}: `*{alias[1]}` repeats a section marked `&{alias[1]}`, and there is none "
+                "above. Write the section out here, or remove the key."
+            ) from None
         raise InputError(
-            f"{path}{f', line {mark.line + 1}' if mark else ''}: this is not valid YAML "
-            f"({getattr(error, 'problem', error)}). Indent with spaces, close every bracket, and "
-            "put quotes around text that holds a colon, a comma or a brace."
+            f"{place}: this is not valid YAML. Start the keys of a section in the same column, "
+            "with spaces, close every bracket, and put quotes around text that holds a colon, a "
+            "comma or a brace."
         ) from None
     if not isinstance(given, dict):
         raise InputError(f"{path}: a study is a list of `key: value` lines. See docs/study.md.")
@@ -92,7 +98,7 @@ _Loader.add_constructor("tag:yaml.org,2002:int", _Loader.integer)
 
 def _text(path: Path) -> str:
     if not path.is_file():
-        raise InputError(f"{path}: no such study file. Check `studies` in the config.")
+        raise InputError(f"{path}: no such study file. Check its name, or give its path.")
     if path.stat().st_size > MAX_BYTES:
         raise InputError(f"{path}: too large for a study file (over {MAX_BYTES:,} bytes).")
     raw = path.read_bytes()

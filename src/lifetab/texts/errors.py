@@ -38,7 +38,9 @@ def _patterns() -> list[tuple[list[str], re.Pattern[str], str]]:
     found = []
     for english in sorted(sentences(), key=lambda text: -len(HOLE.sub("", text))):
         words = HOLE.split(english)
-        found.append((words, re.compile("(.*?)".join(map(re.escape, words))), sentences()[english]))
+        # A name in backticks ends at the next one, so it cannot swallow the sentence after it.
+        pattern = "(.*?)".join(map(re.escape, words)).replace("`(.*?)`", "`([^`]*)`")
+        found.append((words, re.compile(pattern), sentences()[english]))
     return found
 
 

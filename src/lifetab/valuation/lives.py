@@ -133,6 +133,8 @@ def yearly(table: LifeTable, sex: str, convention: str, factor: float) -> Array:
 def year_to_value(observed: IntArray, valuation: Valuation, to: int) -> int:
     projected = range(observed[-1] + 1, to + 1)
     year = valuation.year or (projected[0] if projected else int(observed[-1]))
+    if valuation.portfolio and not projected:  # Members of a later date follow the last table.
+        year = min(year, int(observed[-1]))
     if year not in (years := [*observed, *projected]):
         raise InputError(
             f"`valuation.year` is {year}, and there are tables for {spans(np.array(years))}. "

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -56,7 +57,8 @@ class Members:
     rows: pd.DataFrame
     """`sheet` and `row`; `population`; `sex` and `spouse_sex`, as indices into SEXES; `age`,
     `spouse_age` and `from_age`, NaN if blank and negative if impossible; `amount` and `count`, NaN
-    if they are no number; `dead`; and `whole_age`, if the age was a whole number of years."""
+    if they are no number; `dead`; `dated`, if the age comes from a birth; and `whole_age`, if it
+    was given as a whole number of years."""
     sheets: list[str]
     assumed: list[str]
 
@@ -93,6 +95,16 @@ def read_members(files: Mapping[Path, str | None], options: Portfolio, year: int
     if (rows := pd.concat(parts, ignore_index=True)).empty:
         raise InputError(f"{names[0]}: has a header and no members. Export it again.")
     return Members(rows, names, assumed)
+
+
+def names_pensions(path: Path, options: Portfolio) -> bool:
+    """Whether some sheet has the header of a members' file."""
+    with suppress(InputError):
+        found = (
+            find_header(x, HEADINGS, options.columns, _is_enough) for x in sheets(path, options)
+        )
+        return any(found)
+    return False
 
 
 def _is_enough(keys: Collection[str]) -> bool:
@@ -143,6 +155,7 @@ def _rows(
             "population": population if groups is None else np.array(named, object)[groups],
             **_sexes(cells, options),
             "age": np.where(undated, age, since["birth"]),
+            "dated": ~undated,
             "whole_age": undated & (age % 1 == 0),
             "spouse_age": pd.Series(since["spouse_birth"]).fillna(pd.Series(spouse_age)),
             "from_age": from_age,
