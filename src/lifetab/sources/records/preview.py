@@ -10,6 +10,12 @@ from lifetab.sources.records.members import read_members
 from lifetab.sources.records.rows import SEXES
 from lifetab.study.valuation import Portfolio
 
+_DOUBTS = {
+    "amount": "Rows whose amount or count is no number: {:,}.",
+    "age": "Rows with no possible age: {:,}. For dates such as 22009, a study sets "
+    "`day_counts: excel`.",
+}
+
 
 def preview_members(path: Path, options: Portfolio, year: int | None) -> Reading:
     """Members and their amounts, by age last birthday. No single row is shown."""
@@ -31,6 +37,7 @@ def preview_members(path: Path, options: Portfolio, year: int | None) -> Reading
         del table["population"]
     if rows["dated"].any():
         assumed.append(f"Ages are those at the start of {year}. For another, set `year`.")
-    if unread := cells["amount"].isna().sum():
-        assumed.append(f"Rows whose amount or count is no number: {unread:,}.")
+    for name, doubt in _DOUBTS.items():
+        if unread := cells[name].isna().sum():
+            assumed.append(doubt.format(unread))
     return Reading(table, "table", assumed=assumed)
