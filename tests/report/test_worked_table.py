@@ -22,7 +22,7 @@ COLUMNS = ["qx", "lx", "dx", "nLx", "Tx", "ex"]
 
 
 def sheet_of(path, name):
-    return pd.read_excel(path, name, header=3, engine="openpyxl")
+    return pd.read_excel(path, name, header=3, engine="calamine")
 
 
 def written(release, folder, name="tables"):
