@@ -152,5 +152,6 @@ def test_a_members_file_is_shown_as_its_totals(run, tmp_path):
     status, printed, remarks = run(path, "--year", 2026)
     table = pd.read_csv(io.StringIO(printed)).set_index(["quantity", "sex", "age"])["value"]
     assert not status and "ID77" not in printed + remarks
+    assert "3 members have 1,570.00" in remarks
     assert table["amount"].to_dict() == {("female", 65): 70, ("male", 75): 1500}
     assert table["members"].to_dict() == {("female", 65): 1, ("male", 75): 2}

@@ -45,7 +45,7 @@ class PopulationSource(Source):
 
 class CountsSettings(Section):
     ages: AgeSpan | None = None
-    """First and last age. Others are dropped, not pooled. Default: all."""
+    """First and last age. Others are dropped, not pooled. An earlier start extends the curve."""
     years: YearSpan | None = None
     """First and last year. A missing end is an error, a gap inside a warning. Default: all."""
     exclude_years: list[Year] = Field(default_factory=list)

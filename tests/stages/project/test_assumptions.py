@@ -182,3 +182,11 @@ def test_the_excess_of_years_pooled_in_pairs_does_not_reach_2040(chosen):
     assert at_70(result.excess, "excess").index[0] == 2021
     rates = (at_70(one.life_tables, "mx")[2040] for one in (result, chosen))
     assert next(rates) == pytest.approx(next(rates), rel=0.02)
+
+
+def test_a_pooled_base_table_is_warned_of_a_pandemic_in_its_first_half():
+    scale = pd.DataFrame({"age": range(111), "improvement": 0.01})
+    model = {"method": "reduction_factors", "scale": scale}
+    result = run(simulated(2026), model=model, years=[2020, 2026], pool_years=True)
+    (message,) = set(result.warnings.query("code == 'base_in_pandemic'")["message"])
+    assert "includes 2020-2022." in message

@@ -35,6 +35,7 @@ def preview_members(path: Path, options: Portfolio, year: int | None) -> Reading
     table = sums.melt(var_name="quantity", ignore_index=False).reset_index().assign(n=1.0, row=0)
     if (table["population"] == "all").all():
         del table["population"]
+    assumed.append("In all, {:,.10g} members have {:,.2f}.".format(*sums.sum()))
     if rows["dated"].any():
         assumed.append(f"Ages are those at the start of {year}. For another, set `year`.")
     for name, doubt in _DOUBTS.items():

@@ -54,9 +54,11 @@ def on_borrowed_scale(task: Task) -> list[Fitted]:
         fit = Fitted([(population, sex)], table.ages, years[-1:], forecast, True, date)
         fits.append(fit if fits or scale.on_q else replace(fit, beyond=_continued(scale)))
     moved = years[-1] + (base_year == years[-1])
+    # A pooled table carries its last year, and reaches as far back from its middle.
+    first = np.floor(2 * base_year - years[-1])
     # Of a table that is known to pool years, the stage `counts` has warned already.
     shocks = shocks[
-        (base_year <= shocks) & (shocks <= years[-1]) & np.isin(years[-1], task.counts[0].dates)
+        (first <= shocks) & (shocks <= years[-1]) & np.isin(years[-1], task.counts[0].dates)
     ]
     about = task.findings.about(population=population, stage="model")
     about.warn(
@@ -72,7 +74,7 @@ def on_borrowed_scale(task: Task) -> list[Fitted]:
     )
     if task.study.shock_years is None:
         pandemic = np.setdiff1d(PANDEMIC_YEARS, task.study.exclude_years or [])
-        within = (min(base_year, years[0]) <= pandemic) & (pandemic <= years[-1])
+        within = (min(first, years[0]) <= pandemic) & (pandemic <= years[-1])
         about.warn(Notice("base_in_pandemic", years=pandemic[within]))
     return fits
 

@@ -134,7 +134,7 @@ def _spouses(
     if second.population not in (None, *finder.names):
         raise InputError(
             f'the study has no population "{second.population}" for the second life. Choose from '
-            f"{', '.join(finder.names)}."
+            f"{', '.join(finder.names)}. It is set under `valuation.portfolio.contract`."
         )
     sex, given_sex, given = (rows[key].to_numpy() for key in ("sex", "spouse_sex", "spouse_age"))
     usual = np.array([SEXES.index(second.sex_beside(own)) for own in SEXES])[sex]
