@@ -6,13 +6,14 @@ import os
 import sys
 from pathlib import Path
 
-# Set before numpy loads: the number of threads would change the last digits.
-for library in ("OPENBLAS", "MKL", "OMP"):
-    os.environ[f"{library}_NUM_THREADS"] = "1"
 # Imports make many objects and little garbage.
 gc.set_threshold(200_000)
 *folders, file, cores = sys.argv[1:]
 sys.path += folders
+
+from lifetab.cores import use_one_thread  # noqa: E402
+
+use_one_thread()
 
 from lifetab.jobs.command import job_in  # noqa: E402
 from lifetab.jobs.logs import logged  # noqa: E402

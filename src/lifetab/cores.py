@@ -17,6 +17,12 @@ _cores = ContextVar("cores", default=1)
 _inherited: dict[str, Any] = {}
 
 
+def use_one_thread() -> None:
+    """To be called before numpy is imported: the number of its threads changes the last digits."""
+    for library in ("OPENBLAS", "MKL", "OMP"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+
+
 @contextmanager
 def using(cores: int) -> Iterator[None]:
     token = _cores.set(cores)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from lifetab.cli.threads import use_one_thread
+from lifetab.cores import use_one_thread
 
 
 def explain(

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from lifetab import __version__
-from lifetab.cli.threads import use_one_thread
+from lifetab.cores import use_one_thread
 from lifetab.errors import InputError
 
 if TYPE_CHECKING:

@@ -7,7 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from lifetab.report.blocks import Blocks, Cell, Paragraph
-from lifetab.report.sections.common import expectancy_at, sound_expectancy, with_interval
+from lifetab.report.sections.common import (
+    expectancy_at,
+    liability_estimate,
+    sound_expectancy,
+    value_estimate,
+    with_interval,
+)
 from lifetab.report.sections.values import contract_name, rate_in_words
 from lifetab.report.sections.warnings import alerts
 from lifetab.report.view import View
@@ -58,7 +64,7 @@ def _liability(view: View) -> Iterator[Line]:
     if rows := view["liability"].where(population="all"):
         # Several rates give several sets of measures, and the first leads.
         found = rows.take(np.arange(len(rows))[::-1]).lookup("measure", "value")
-        estimate = (found.get(name, np.nan) for name in ("best_estimate", "lower", "upper"))
+        estimate = liability_estimate(found)
         year, rate = (
             int(view["cash_flows"]["year"].min()),
             rate_in_words(view.say, rows["interest"][0]),
@@ -88,7 +94,7 @@ def _value(part: View) -> Iterator[Line]:
     first = next(iter(firsts.values()))
     kind = "cohort" if np.isfinite(first["cohort"]) else "static"
     cells = {
-        sex: with_interval(say, *(row.get(kind + end, np.nan) for end in ("", "_lower", "_upper")))
+        sex: with_interval(say, *value_estimate(row, kind))
         for sex, row in firsts.items()
         if not part.disowns(sex, f"{kind} values")
     }
@@ -97,8 +103,7 @@ def _value(part: View) -> Iterator[Line]:
 
 
 def _expectancy(part: View) -> Iterator[Line]:
-    """Tables of adults are for pensions, so they lead with that age."""
-    age = part.key_ages[-1] if part.first_age else 0
+    age = part.leading_age
     if not age and any(part.disowns(sex, "first age") for sex in part.sexes):
         age = part.key_ages[-1]
     for tables, year in ((part.observed, part.normal_year), (part.projected, part.horizon)):

@@ -247,6 +247,11 @@ class View:
         """The first age, and the pension age if the tables pass through it."""
         return sorted({self.first_age, *({PENSION_AGE} & set(self.observed.distinct("age")))})
 
+    @property
+    def leading_age(self) -> int:
+        """Tables of adults are for pensions, so they lead with that age."""
+        return self.key_ages[-1] if self.first_age else 0
+
     def disowns(self, sex: str, *figures: str) -> bool:
         """Whether a serious warning says not to rely on such figures of this sex."""
         own = self["warnings"]

@@ -176,9 +176,8 @@ def _check(whole: Input) -> None:
         rows["value"] < 0, "{value:g} is negative, which {quantity} cannot be. Correct it."
     )
     whole.refuse(np.isinf(rows["value"]), "the {quantity} is not a finite number. Correct it.")
-    if (
-        0 < rows["year"].count() < len(rows)
-    ):  # Each year's file may have its own row of unknown years.
+    # Each year's file may have its own row of unknown years.
+    if 0 < rows["year"].count() < len(rows):
         rows = rows[rows["year"].notna()]
     keys = ["quantity", "year", *(key for key in OTHER_DIMENSIONS if key in rows)]
     apart = rows["sex"] != "total"

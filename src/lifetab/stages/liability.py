@@ -35,8 +35,9 @@ UNMEASURED = {"sd_trend": "trend_taken_as_known", "sd_table": "table_taken_as_kn
 def add_liability(
     valued: Valued, data: DataFolder, projectors: list[Projector], findings: Findings
 ) -> None:
+    """The paths of `valued` are in step."""
     about, curves = findings.about(stage="valuation"), curves_of(valued.valuation, data)
-    basis = valued.in_step().basis(drawn=True)
+    basis = valued.basis(drawn=True)
     table_year, *others = {own.year for own in basis.values()}
     if others:
         raise InputError("the populations' data end in different years. Set `valuation.year`.")

@@ -207,7 +207,8 @@ def _add_values(
 ) -> None:
     if not valued.study.valuation:
         return
-    values.add_contracts(valued.in_step(), data, findings)
+    valued = valued.in_step()
+    values.add_contracts(valued, data, findings)
     if valued.valuation.portfolio:
         from lifetab.stages.liability import add_liability  # Its reader is slow to import.
 

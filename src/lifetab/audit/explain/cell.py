@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lifetab.arrays import spans
+from lifetab.audit.explain.steps import Check
 from lifetab.counts import Ages
 from lifetab.errors import InputError
 from lifetab.release.release import Release
@@ -81,6 +82,9 @@ class Cell:
     @property
     def has_own_counts(self) -> bool:
         return span_of(self.counted) == span_of(self.row)
+
+    def check_m(self, what: str, ours: float) -> Check:
+        return Check(what, ours, self.row["mx"], "life_tables.csv")
 
     def rows(self, table: str, **labels: Any) -> pd.DataFrame:
         return self.among(self.release[table], **labels)

@@ -7,10 +7,9 @@ import pandas as pd
 
 from lifetab.arrays import Array
 from lifetab.audit.explain.cell import Cell, ages_of
-from lifetab.audit.explain.steps import Check, Step, shown
+from lifetab.audit.explain.steps import Step, shown
 from lifetab.projection.recommended.constants import SETTLED
 
-TABLES = "life_tables.csv"
 OTHER_SEX = {"female": "male", "male": "female"}
 
 
@@ -40,7 +39,7 @@ def recommended(cell: Cell) -> Iterator[Step]:
         log_mx += shift
         step.add(f"The gap between the sexes may narrow only so far, which adds {shown(shift)}.")
     if "excess_half_life" not in own:
-        yield step.add(Check("m = exp(ln m)", np.exp(log_mx), cell.row["mx"], TABLES))
+        yield step.add(cell.check_m("m = exp(ln m)", np.exp(log_mx)))
         return
     yield step
     share, half_life = (
@@ -52,7 +51,7 @@ def recommended(cell: Cell) -> Iterator[Step]:
         f"excess.csv has {shown(share)} for {cell.base_year}, and its logarithm fades with a "
         f"half-life, in years, of {half_life:g}.",
         f"X = ln(1 + {shown(share)}) x 0.5^({ahead} / {half_life:g}) = {shown(left)}",
-        Check(f"m = exp({shown(log_mx)} + X)", np.exp(log_mx + left), cell.row["mx"], TABLES),
+        cell.check_m(f"m = exp({shown(log_mx)} + X)", np.exp(log_mx + left)),
     )
 
 
@@ -97,7 +96,7 @@ def linear(cell: Cell) -> Iterator[Step]:
         log_mx += b * k[cell.year]
         terms.append(f"{shown(b)} x {shown(k[cell.year])}")
     step.add(f"ln m = a + b k = {' + '.join(terms)} = {shown(log_mx)}")
-    yield step.add(Check("m = exp(ln m)", np.exp(log_mx), cell.row["mx"], TABLES))
+    yield step.add(cell.check_m("m = exp(ln m)", np.exp(log_mx)))
 
 
 FORMULAS: dict[str, tuple[str, Callable[[Cell], Iterator[Step]]]] = {

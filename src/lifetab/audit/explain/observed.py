@@ -17,7 +17,6 @@ from lifetab.stages.graduate import Standards
 from lifetab.study.graduation import OnStandard
 from lifetab.tables.conventions import mx_from_qx
 
-TABLES = "life_tables.csv"
 OFFSET = "topals_offset_"
 CURVES = ("closure_from", "kannisto_a", "kannisto_b", "kannisto_b_above", "denuit_goderniaux_c")
 
@@ -73,7 +72,7 @@ def both_sexes(cell: Cell) -> Lines:
 def _of_table(cell: Cell, what: str, ours: float) -> str | Check:
     if cell.is_moved:
         return f"{what} = {shown(ours)}, at the date of the data."
-    return Check(what, ours, cell.row["mx"], TABLES)
+    return cell.check_m(what, ours)
 
 
 def _graduation_in_words(cell: Cell) -> Lines:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lifetab.audit.explain.cell import Cell
-from lifetab.audit.explain.formulas import FORMULAS, TABLES
+from lifetab.audit.explain.formulas import FORMULAS
 from lifetab.audit.explain.observed import both_sexes
 from lifetab.audit.explain.refit import Refit
 from lifetab.audit.explain.steps import Check, Step, furthest, shown
@@ -80,7 +80,7 @@ def carried(cell: Cell, refit: Refit) -> tuple[Step, float]:
     if now or then:
         step.add("The factor leaves out the pandemic's excess, which excess.csv gives.")
         product += f" x (1 + {shown(now)}) / (1 + {shown(then)})"
-    step.add(Check(product, start * factor * (1 + now) / (1 + then), cell.row["mx"], TABLES))
+    step.add(cell.check_m(product, start * factor * (1 + now) / (1 + then)))
     return _refitted(step, "Projected again, m", cell, refit)
 
 
@@ -96,7 +96,7 @@ def _refitted(step: Step, what: str, cell: Cell, refit: Refit) -> tuple[Step, fl
     assert refit.surface
     rates, _ = refit.surface.central.at(cell.year)
     ours = next(iter(rates[refit.surface.ages.start == cell.age]), np.nan)
-    return step.add(Check(what, ours, cell.row["mx"], TABLES)), ours
+    return step.add(cell.check_m(what, ours)), ours
 
 
 def _name(row: pd.Series) -> str:

@@ -12,11 +12,14 @@ from lifetab.report.charts.marks import Band, Dots, Level, Line, Mark, Segments,
 from lifetab.report.charts.panel import Panel, on_one_scale
 from lifetab.report.compare.sides import Sides
 from lifetab.report.sections.common import (
+    Estimate,
     age_axis,
     age_group,
     expectancy_at,
+    liability_estimate,
     signed_percent,
     sound_expectancy,
+    value_estimate,
     with_interval,
     year_axis,
 )
@@ -26,7 +29,6 @@ from lifetab.tables.arriaga import contributions
 from lifetab.texts.language import MISSING
 
 BANDS = (1, 5, 15, 25, 35, 45, 55, 65, 75, 85, 95)
-Estimate = tuple[float, float, float]
 
 
 def expectancy(sides: Sides) -> Blocks:
@@ -185,12 +187,8 @@ def _priced(view: View, by_rate: bool) -> Iterator[tuple[str, str, Estimate]]:
         own = owed.take(np.array([rate(x) == words for x in owed["interest"]])).lookup(
             "measure", "value"
         )
-        best, lower, upper = (own.get(x, np.nan) for x in ("best_estimate", "lower", "upper"))
-        yield (
-            say("section.liability"),
-            say("workbook.figure.best_estimate") + words,
-            (best, lower, upper),
-        )
+        row = say("workbook.figure.best_estimate") + words
+        yield say("section.liability"), row, liability_estimate(own)
     for value in view["valuation"].records():
         life = [view.sex(value["sex"]), f"{value['age']:.0f}"]
         life += [f"{say('values.deferral').lower()} {value['deferral']:.0f}"] * bool(
@@ -201,9 +199,12 @@ def _priced(view: View, by_rate: bool) -> Iterator[tuple[str, str, Estimate]]:
         )
         life += [f"({other})" for other in [second_life(view, value)] if other]
         for kind in (kind for kind in ("static", "cohort") if np.isfinite(value[kind])):
-            best, lower, upper = (value.get(kind + end, np.nan) for end in ("", "_lower", "_upper"))
             row = f"{', '.join(life)}: {say(f'values.{kind}').lower()}"
-            yield value_title(say, value) + rate(value["interest"]), row, (best, lower, upper)
+            yield (
+                value_title(say, value) + rate(value["interest"]),
+                row,
+                value_estimate(value, kind),
+            )
 
 
 def _basis(view: View, by_rate: bool) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 from lifetab.report.blocks import Blocks, Cell, Figure, Paragraph, Row, Table
 from lifetab.report.charts.axes import Axis
 from lifetab.report.charts.marks import DOTTED, GREY, Level, Line, Mark, Style, Upright, distinct
-from lifetab.report.sections.common import age_axis, panels_by_sex, year_axis
+from lifetab.report.sections.common import age_axis, panels_by_sex, signed_percent, year_axis
 from lifetab.report.sections.values import Value, contract_name, in_percent, second_life
 from lifetab.report.view import Rows, View
 from lifetab.texts.language import Language
@@ -68,7 +68,7 @@ def _cell(say: Language, value: Value, published: float) -> Cell:
         return Cell(text, strong=not value["change"])
     if is_expectancy:
         return Cell(text, say.number(number - published, 2, signed=True))
-    return Cell(text, "+" * bool(number > published) + say.percent(number / published - 1, 1))
+    return Cell(text, signed_percent(say, number / published - 1, 1))
 
 
 def _excess(view: View) -> Figure:

@@ -1,8 +1,11 @@
 """Axes, styles and cells that several sections share."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from lifetab.report.blocks import Cell
 from lifetab.report.charts.axes import Axis
@@ -27,6 +30,8 @@ SEX_STYLES = {
     "total": Style(GREEN, DOTTED),
 }
 MOST_NAMES = 40
+Estimate = tuple[float, float, float]
+"""A figure and its limits, which are NaN if it has none."""
 OBSERVED = Style(INK, width=3.2)
 
 
@@ -94,8 +99,19 @@ def some_of(say: Language, names: Sequence[str], most: int = MOST_NAMES) -> str:
     return say("word.and_more", names=", ".join(few), count=say.number(len(names) - len(few)))
 
 
-def signed_percent(say: Language, share: float) -> str:
-    return "+" * bool(share > 0) + say.percent(share, 2)
+def signed_percent(say: Language, share: float, decimals: int = 2) -> str:
+    return "+" * bool(share > 0) + say.percent(share, decimals)
+
+
+def liability_estimate(measures: Mapping[str, float]) -> Estimate:
+    best, lower, upper = (measures.get(x, np.nan) for x in ("best_estimate", "lower", "upper"))
+    return best, lower, upper
+
+
+def value_estimate(value: Mapping[str, Any], kind: str) -> Estimate:
+    """The `static` or the `cohort` value of a row of the table `valuation`."""
+    best, lower, upper = (value.get(kind + end, np.nan) for end in ("", "_lower", "_upper"))
+    return best, lower, upper
 
 
 def sound_expectancy(part: View, rows: Rows) -> Cell:

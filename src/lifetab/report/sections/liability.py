@@ -8,7 +8,12 @@ from lifetab.report.blocks import Beside, Blocks, Cell, Figure, Paragraph, Row, 
 from lifetab.report.charts.axes import Axis
 from lifetab.report.charts.marks import BLUE, Band, Line, Mark, Style
 from lifetab.report.charts.panel import Panel
-from lifetab.report.sections.common import with_interval, year_axis
+from lifetab.report.sections.common import (
+    liability_estimate,
+    signed_percent,
+    with_interval,
+    year_axis,
+)
 from lifetab.report.sections.experience import in_all
 from lifetab.report.sections.values import in_percent, rate_in_words, terms_in_words
 from lifetab.report.view import Rows, View
@@ -71,7 +76,7 @@ def _head(view: View) -> list[str]:
 
 
 def _cells(view: View, found: dict[str, float]) -> list[str | Cell]:
-    estimate = (found.get(name, np.nan) for name in ("best_estimate", "lower", "upper"))
+    estimate = liability_estimate(found)
     return [with_interval(view.say, *estimate, decimals=0), view.say.number(found["duration"], 1)]
 
 
@@ -105,7 +110,7 @@ def _variants(view: View, whole: dict[str, float]) -> Table:
     say, rows = view.say, list[Row]()
     for name in (name for name in VARIANTS if name in whole):
         change = whole[name] / (whole["best_estimate"] or np.nan) - 1
-        signed = "+" * bool(change > 0) + say.percent(change, 1)
+        signed = signed_percent(say, change, 1)
         rows.append([say(f"liability.{name}"), say.number(whole[name]), signed])
     head = [say(f"liability.{name}") for name in ("assumption", "best_estimate", "change")]
     return Table(say("liability.variants"), head, rows)

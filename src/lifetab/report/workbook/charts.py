@@ -136,7 +136,7 @@ def _rates(part: View) -> Iterator[Chart]:
 
 
 def _expectancy(part: View) -> Iterator[Chart]:
-    say, curves, age = part.say, [], part.key_ages[-1] if part.first_age else 0
+    say, curves, age = part.say, [], part.leading_age
     rows = part["life_tables"].where(age=age)
     rows = rows.take(rows["basis"] != "cohort")
     for sex, own in rows.by("sex").items():

@@ -18,7 +18,7 @@ _DOUBTS = {
 
 
 def preview_members(path: Path, options: Portfolio, year: int | None) -> Reading:
-    """Members and their amounts, by age last birthday. No single row is shown."""
+    """Members and their amounts, by age last birthday. No identifier or date is shown."""
     year = year or date.today().year
     # Amounts are shown as they stand, so monthly ones need no contract to say so.
     monthly = {"contract": options.contract.model_copy(update={"amount": 12})}
