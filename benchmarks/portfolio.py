@@ -10,7 +10,7 @@ import resource
 import numpy as np
 import pandas as pd
 
-from benchmarks.builds import BIN, new_folder, seconds
+from benchmarks.builds import new_folder, snakemake
 from tests.building import SMALL, write_study
 
 PENSION = {"product": "annuity_due", "payments_per_year": 12, "growth": 0.02, "from_age": 65}
@@ -30,13 +30,13 @@ def write_members(count, path):
 def build(count):
     """The wall time, the CPU time, and the memory of the largest job."""
     with new_folder() as folder:
-        valuation = {"interest": 0.04}
+        valuation = {"interest": 0.04, "year": 2012}
         if count:
             write_members(count, folder / "members.csv")
             valuation["portfolio"] = {"path": str(folder / "members.csv"), "contract": PENSION}
         study = write_study(folder, **SMALL, projection={"to": 2040}, valuation=valuation)
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        wall = seconds(folder, BIN / "snakemake", "--cores=all", "--config", f"studies={study}")
+        wall, _ = snakemake(folder, "--config", f"studies={study}")
         used = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
         logs = "".join(log.read_text() for log in folder.glob("results/*/work/*.log"))
         return np.array([wall, used, max(map(int, re.findall(r"using (\d+) MB", logs)))])
